@@ -1,0 +1,182 @@
+//! Analysis of variance with any within and between factors, by type III sums of squares.
+//!
+//! Each subject's cells are one multivariate response. Covariates are centred and, as in SPSS and
+//! afex, interact with the within factors but not with the groups.
+
+use nalgebra::DMatrix;
+
+use crate::design::{self, CellModel, Weights};
+use crate::error::{self, Inestimable, Result};
+use crate::result::{EffectKind, Test};
+use crate::sphericity::Sphericity;
+use crate::summary::rounding_noise;
+
+/// One subject's part in an [`Anova`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct AnovaSubject {
+    /// The subject's level of each between factor.
+    pub groups: Vec<usize>,
+    /// A value for each within cell, the last factor changing fastest.
+    pub values: Vec<f64>,
+    /// The subject's covariates.
+    pub covariates: Vec<f64>,
+}
+
+impl AnovaSubject {
+    /// A subject with no covariates.
+    pub fn new(groups: Vec<usize>, values: Vec<f64>) -> Self {
+        Self { groups, values, covariates: Vec::new() }
+    }
+}
+
+/// One line of the ANOVA table.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct AnovaTerm {
+    /// The factors in the term. The between factors are numbered first, then the within ones.
+    pub factors: Vec<usize>,
+    /// The covariate in the term.
+    pub covariate: Option<usize>,
+    /// The uncorrected F-test, with partial η².
+    pub test: Result<Test>,
+    /// Generalised η² (Olejnik and Algina, 2003), with every factor taken as manipulated.
+    pub generalised_eta2: Option<f64>,
+    /// Present where the term's within part has more than one degree of freedom.
+    pub sphericity: Option<Sphericity>,
+}
+
+/// A fitted analysis of variance.
+///
+/// ```
+/// use vagal_stats::{Anova, AnovaSubject};
+/// let postures = [[7.5, 7.1, 5.6], [8.0, 7.2, 6.1], [6.9, 6.8, 5.0], [7.7, 7.0, 6.0]];
+/// let subjects = postures.map(|values| AnovaSubject::new(vec![], values.to_vec()));
+/// let posture = Anova::fit(&[], &[3], &subjects)?.terms()[0].test?;
+/// assert_eq!((posture.df1, posture.df2), (Some(2.0), Some(6.0)));
+/// # Ok::<(), vagal_stats::Inestimable>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Anova {
+    between: Vec<usize>,
+    within: Vec<usize>,
+    /// (XᵀX)⁻¹ of the between-subject model.
+    unscaled: DMatrix<f64>,
+    coefficients: DMatrix<f64>,
+    residuals: DMatrix<f64>,
+    noise: f64,
+}
+
+impl Anova {
+    /// Fits complete subjects. `between` and `within` give each factor's number of levels.
+    pub fn fit(between: &[usize], within: &[usize], subjects: &[AnovaSubject]) -> Result<Self> {
+        error::at_least(2, subjects.len(), "subjects")?;
+        let cells = design::cell_count(within)?;
+        if subjects.iter().any(|subject| subject.values.len() != cells) {
+            return Err(Inestimable::Mismatch);
+        }
+        let values = DMatrix::from_fn(subjects.len(), cells, |row, cell| subjects[row].values[cell]);
+        error::finite(&values)?;
+        let rows: Vec<_> = subjects.iter().map(|subject| (&subject.groups[..], &subject.covariates[..])).collect();
+        let model = design::model_matrix(between, &rows)?;
+        let smallest = (0..design::cell_count(between)?).map(|cell| model.column(cell).sum() as usize).min();
+        if between.len() == 1 {
+            error::at_least(2, smallest.unwrap_or(0), "subjects in each group")?;
+        }
+        error::at_least(model.ncols() + 1, subjects.len(), "subjects")?;
+        let unscaled = design::invert(&model.tr_mul(&model))?;
+        let coefficients = &unscaled * model.tr_mul(&values);
+        let residuals = &values - &model * &coefficients;
+        let noise = 10.0 * rounding_noise(&values) * (values.len() as f64).sqrt();
+        Ok(Self { between: between.to_vec(), within: within.to_vec(), unscaled, coefficients, residuals, noise })
+    }
+
+    /// Every main effect and interaction.
+    pub fn terms(&self) -> Vec<AnovaTerm> {
+        let columns = self.unscaled.ncols();
+        let cells: usize = self.between.iter().product();
+        let factorial = design::terms(self.between.len()).into_iter().map(|term| {
+            let rows = design::hypothesis(&self.between, &term, columns);
+            (term, None, rows)
+        });
+        let covariates = (cells..columns)
+            .map(|index| (Vec::new(), Some(index - cells), design::coefficient_hypothesis(index, columns)));
+        let hypotheses: Vec<_> = factorial.chain(covariates).collect();
+
+        let mut terms = Vec::new();
+        for within in design::terms(self.within.len()) {
+            let contrasts = design::hypothesis(&self.within, &within, self.residuals.ncols()).transpose().qr().q();
+            let residuals = &self.residuals * &contrasts;
+            let errors = residuals.tr_mul(&residuals);
+            for (between, covariate, rows) in &hypotheses {
+                let factors: Vec<usize> =
+                    between.iter().copied().chain(within.iter().map(|factor| factor + self.between.len())).collect();
+                if !factors.is_empty() || covariate.is_some() {
+                    terms.push(self.term(factors, *covariate, rows, &contrasts, &errors));
+                }
+            }
+        }
+        terms.sort_by_key(|term| term.factors.len() + usize::from(term.covariate.is_some()));
+        terms
+    }
+
+    fn term(
+        &self,
+        factors: Vec<usize>,
+        covariate: Option<usize>,
+        rows: &DMatrix<f64>,
+        contrasts: &DMatrix<f64>,
+        errors: &DMatrix<f64>,
+    ) -> AnovaTerm {
+        let (df1, df2) = ((rows.nrows() * contrasts.ncols()) as f64, self.error_df() * contrasts.ncols() as f64);
+        let squares = if errors.trace().sqrt() <= self.noise {
+            Err(Inestimable::NoVariance)
+        } else {
+            let estimates = rows * &self.coefficients * contrasts;
+            design::invert(&(rows * &self.unscaled * rows.transpose()))
+                .map(|weights| (weights * &estimates).dot(&estimates).max(0.0))
+        };
+        let test = squares.map(|squares| {
+            Test::f(self.residuals.nrows(), (squares / df1) / (errors.trace() / df2), df1, df2)
+                .with_effect(EffectKind::PartialEtaSquared, squares / (squares + errors.trace()))
+        });
+        AnovaTerm {
+            factors,
+            covariate,
+            test,
+            generalised_eta2: squares.ok().map(|squares| squares / (squares + self.residuals.norm_squared())),
+            sphericity: test
+                .ok()
+                .filter(|_| contrasts.ncols() > 1)
+                .map(|test| Sphericity::of(errors, self.error_df(), test.value, df1)),
+        }
+    }
+
+    fn error_df(&self) -> f64 {
+        (self.residuals.nrows() - self.unscaled.ncols()) as f64
+    }
+}
+
+/// Each contrast has its own error term, so none assumes sphericity. Without groups, one between
+/// two within levels is the paired t-test.
+impl CellModel for Anova {
+    fn contrast(&self, weights: &[Weights]) -> Result<Test> {
+        let (between, within) = weights.split_at_checked(self.between.len()).ok_or(Inestimable::Mismatch)?;
+        let groups = design::cell_weights(&self.between, between, self.unscaled.ncols())?;
+        let cells = design::cell_weights(&self.within, within, self.residuals.ncols())?;
+        let spread = (&self.residuals * &cells).norm();
+        if spread <= self.noise {
+            return Err(Inestimable::NoVariance);
+        }
+        let per_t = groups.dot(&(&self.unscaled * &groups)).sqrt();
+        let value = groups.dot(&(&self.coefficients * &cells));
+        let test = Test::t(self.residuals.nrows(), value, per_t * spread / self.error_df().sqrt(), self.error_df());
+        let compares =
+            |weights: &[Weights]| weights.iter().any(|weights| matches!(weights, Weights::Difference { .. }));
+        Ok(match (compares(between), compares(within)) {
+            (true, _) => test.with_d(EffectKind::D, per_t),
+            (false, true) => test.with_d(EffectKind::Dz, per_t),
+            (false, false) => test,
+        })
+    }
+}

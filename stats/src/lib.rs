@@ -1,0 +1,55 @@
+//! Repeated-measures statistics on plain numbers.
+//!
+//! Every test returns a [`Test`], or an [`Inestimable`] that says in plain words why the data
+//! give no number. Tests are two-sided, intervals are 95%, and a difference is always
+//! `later - earlier`.
+//!
+//! ```
+//! let supine = [7.5, 8.1, 6.9, 7.7, 7.2];
+//! let standing = [5.6, 6.4, 5.5, 5.4, 5.9];
+//! let test = vagal_stats::paired_t(&supine, &standing)?;
+//! assert!(test.estimate.unwrap().value < 0.0 && test.p < 0.001);
+//! # Ok::<(), vagal_stats::Inestimable>(())
+//! ```
+
+mod adjust;
+mod anova;
+mod correlation;
+mod counts;
+mod design;
+mod distribution;
+mod error;
+mod friedman;
+mod hodges_lehmann;
+mod kruskal_wallis;
+mod levene;
+mod mann_whitney;
+mod mixed;
+mod noncentral;
+mod ranks;
+mod regression;
+mod result;
+mod shapiro_wilk;
+mod sphericity;
+mod summary;
+mod t_test;
+mod wilcoxon;
+
+pub use adjust::Adjustment;
+pub use anova::{Anova, AnovaSubject, AnovaTerm};
+pub use correlation::{pearson, repeated_measures_correlation, spearman};
+pub use counts::{chi_square, fisher_exact, smallest_expected_count};
+pub use design::{CellModel, Weights};
+pub use error::Inestimable;
+pub use friedman::friedman;
+pub use kruskal_wallis::kruskal_wallis;
+pub use levene::levene;
+pub use mann_whitney::mann_whitney;
+pub use mixed::{Mixed, MixedObservation, MixedTerm};
+pub use regression::{PolynomialFit, fit_polynomial};
+pub use result::{Effect, EffectKind, Estimate, Statistic, Test};
+pub use shapiro_wilk::shapiro_wilk;
+pub use sphericity::{Mauchly, Sphericity};
+pub use summary::{Summary, summarise};
+pub use t_test::{one_sample_t, paired_t, student_t, welch_t};
+pub use wilcoxon::wilcoxon;
