@@ -1,1 +1,35 @@
-fn main() {}
+//! The `vagal` command: heart-rate-variability studies, from recordings to a report.
+
+mod analysis;
+mod builtin;
+mod cohort;
+mod commands;
+mod comparison;
+mod derived;
+mod frame;
+mod output;
+mod problem;
+mod report;
+mod results;
+mod session;
+mod study;
+mod warnings;
+
+use std::process::ExitCode;
+
+use crate::output::terminal::tell;
+use crate::problem::Failure;
+
+fn main() -> ExitCode {
+    match commands::dispatch() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Refused(text)) => {
+            tell(text.trim_end());
+            ExitCode::from(1)
+        }
+        Err(Failure::WrongCall(text)) => {
+            tell(text.trim_end());
+            ExitCode::from(2)
+        }
+    }
+}

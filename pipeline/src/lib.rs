@@ -1,1 +1,51 @@
-//! x
+//! From heart-beat recordings to heart-rate variability for each epoch.
+//!
+//! Data flows one way: [`read`] turns a file into [`Recording`]s; a [`Plan`] marks gaps, corrects
+//! beats, cuts epochs and measures them; [`write_parquet`] stores the results.
+//!
+//! ```
+//! use vagal_pipeline::{Method, Plan, Recording, Time};
+//!
+//! let intervals = (0..400).map(|beat| 800.0 + 30.0 * (f64::from(beat) * 1.2).sin());
+//! let recording = Recording::from_intervals(intervals.map(|ms| Some(Time::from_ms(ms))))?;
+//! let plan = Plan::whole_recording(Method::default())?;
+//! let epoch = &plan.run(&recording)?.epochs[0];
+//! assert!(plan.value(epoch, "hf_nu") > Some(0.99));
+//! # Ok::<(), vagal_pipeline::InputError>(())
+//! ```
+
+mod beats;
+mod clock;
+mod correction;
+mod error;
+mod formats;
+pub mod limits;
+mod measures;
+mod method;
+mod notes;
+mod plan;
+mod protocol;
+mod recording;
+mod results;
+mod spectrum;
+mod status;
+mod table;
+mod text;
+mod time;
+mod time_frequency;
+
+pub use beats::{Beats, Quality};
+pub use error::InputError;
+pub use formats::{BeatValues, Part, ReadOptions, Unit, read, read_each};
+pub use measures::{Extreme, Measure};
+pub use method::{Band, Correction, Detrend, Interpolation, Logarithm, Method, Spectrum, Window};
+pub use notes::{NoteClock, NoteOptions};
+pub use plan::{Epoch, Measured, Plan};
+pub use protocol::{EpochRule, Moment, Phase, Protocol, Trim};
+pub use recording::{Beat, Channel, Event, Label, Recording};
+pub use results::{Column, RESULTS_FORMAT, Values, write_parquet};
+pub use status::{Omission, Status};
+pub use table::Table;
+pub use text::{DateOrder, Decimal, TextOptions, plain_name, read_text};
+pub use time::{NotATime, Span, Time};
+pub use time_frequency::TimeFrequency;

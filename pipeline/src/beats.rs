@@ -1,0 +1,99 @@
+//! A recording's beats once gaps are marked and artefacts mended.
+
+use crate::correction;
+use crate::method::Method;
+use crate::recording::{Beat, Label, Recording};
+use crate::time::{Span, Time};
+
+/// Beats that are ready to be measured.
+///
+/// ```
+/// use vagal_pipeline::{Beats, Method, Recording, Time};
+/// let intervals = [800.0, 810.0, 5000.0, 790.0].map(|ms| Some(Time::from_ms(ms)));
+/// let beats = Beats::new(&Recording::from_intervals(intervals)?, &Method::default());
+/// assert_eq!(beats.quality(beats.span()).n_intervals, 3);
+/// # Ok::<(), vagal_pipeline::InputError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Beats {
+    beats: Vec<Beat>,
+    gaps: Vec<Span>,
+}
+
+/// How much of a stretch was usable as it was read.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Quality {
+    /// The intervals that enter the measures.
+    pub n_intervals: usize,
+    /// The intervals that were mended or set aside, in percent of all but the gaps.
+    pub corrected_pct: f64,
+    /// The time in gaps, in percent.
+    pub gap_pct: f64,
+}
+
+impl Beats {
+    /// Applies a method's `rr_range` and `correction`.
+    pub fn new(recording: &Recording, method: &Method) -> Self {
+        let mut beats = recording.beats().to_vec();
+        for beat in &mut beats[1..] {
+            if !beat.rr.is_some_and(|rr| (method.rr_range.0..=method.rr_range.1).contains(&rr)) {
+                beat.label = Label::Gap;
+            }
+        }
+        let gap = |pair: &[Beat]| {
+            let span = Span { start: pair[0].time, end: pair[1].time - pair[1].usable_rr().unwrap_or_default() };
+            (pair[1].label == Label::Gap || span.length() >= Beat::HIDDEN_GAP).then_some(span)
+        };
+        let gaps = beats.windows(2).filter_map(gap).collect();
+        Self { beats: correction::apply(beats, method.correction), gaps }
+    }
+
+    /// Every beat, those that end a gap too.
+    pub fn all(&self) -> &[Beat] {
+        &self.beats
+    }
+
+    /// From the first beat to the last.
+    pub fn span(&self) -> Span {
+        Span { start: self.beats[0].time, end: self.beats[self.beats.len() - 1].time }
+    }
+
+    /// The stretches that hold no usable interval.
+    pub fn gaps(&self) -> &[Span] {
+        &self.gaps
+    }
+
+    /// The beats whose intervals a span holds.
+    pub fn within(&self, span: Span) -> &[Beat] {
+        &self.beats[span.within(&self.beats, |beat| beat.time)]
+    }
+
+    /// The counts and shares of a span. Time outside the recording counts as a gap.
+    pub fn quality(&self, span: Span) -> Quality {
+        let beats = self.within(span);
+        let count = |test: fn(&Beat) -> bool| beats.iter().filter(|beat| test(beat)).count();
+        let read = count(|beat| beat.rr.is_some() && beat.label != Label::Gap);
+        let lost = self.time_in_gaps(span) + span.length() - span.overlap(self.span());
+        Quality {
+            n_intervals: count(|beat| beat.usable_rr().is_some()),
+            corrected_pct: 100.0 * count(|beat| beat.corrected) as f64 / read.max(1) as f64,
+            gap_pct: 100.0 * lost.0 as f64 / span.length().0.max(1) as f64,
+        }
+    }
+
+    pub(crate) fn time_in_gaps(&self, span: Span) -> Time {
+        let first = self.gaps.partition_point(|gap| gap.end <= span.start);
+        self.gaps[first..].iter().take_while(|gap| gap.start < span.end).map(|gap| gap.overlap(span)).sum()
+    }
+
+    /// Whether the recording covers a span. It may lack less than one interval at either end,
+    /// since no beat would have fallen there.
+    pub(crate) fn cover(&self, span: Span) -> bool {
+        let mut usable = self.beats.iter().filter_map(Beat::usable_rr);
+        let first = usable.next().unwrap_or_default();
+        let last = usable.next_back().unwrap_or(first);
+        let reaches = |missing: Time, interval: Time| missing <= Time::ZERO || missing < interval;
+        reaches(self.span().start - span.start, first) && reaches(span.end - self.span().end, last)
+    }
+}

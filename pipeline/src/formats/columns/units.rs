@@ -1,0 +1,169 @@
+//! Working out what a column of numbers holds, and in which unit.
+
+use super::{Columns, median};
+use crate::error::{InputError, Result};
+use crate::formats::{BeatValues, ReadOptions, Unit};
+use crate::recording::Recording;
+use crate::text::stamp::Stamp;
+use crate::time::Time;
+
+const NO_BEATS: (&str, &str) = ("the file holds no beats", "export the RR intervals, or check that they were recorded");
+
+fn is_plausible(rr: Time, options: &ReadOptions) -> bool {
+    (options.rr_range.0..=options.rr_range.1).contains(&rr)
+}
+
+fn out_of_range(typical: Time, options: &ReadOptions) -> InputError {
+    let (low, high) = (options.rr_range.0.ms(), options.rr_range.1.ms());
+    let cause = format!(
+        "the typical interval, {} ms, lies outside `rr_range` ({low} to {high} ms)",
+        (typical.ms() * 1e3).round() / 1e3
+    );
+    InputError::new(cause, "check `unit` and `values`, or set `rr_range` for an animal")
+}
+
+/// Refuses a recording whose intervals are mostly out of range.
+pub(in crate::formats) fn check_plausible(recording: &Recording, options: &ReadOptions) -> Result<()> {
+    let typical =
+        Time::from_ms(median(recording.beats().iter().filter_map(|beat| beat.rr).map(Time::ms)).unwrap_or(0.0));
+    if is_plausible(typical, options) { Ok(()) } else { Err(out_of_range(typical, options)) }
+}
+
+impl Columns<'_> {
+    fn stated_unit(&self, column: Option<usize>) -> Option<Time> {
+        match self.options.unit {
+            Some(Unit::Seconds) => Some(Time::SECOND),
+            Some(Unit::Milliseconds) => Some(Time::MILLISECOND),
+            None => self.table.time_unit(column?),
+        }
+    }
+
+    /// Beat times keep rising, and soon pass any interval.
+    pub(super) fn holds(&self, values: &[Option<f64>]) -> BeatValues {
+        if let Some(values) = self.options.values.or(self.roles.are_intervals.then_some(BeatValues::Intervals)) {
+            return values;
+        }
+        let known: Vec<f64> = values.iter().flatten().copied().collect();
+        let steps = || known.windows(2).map(|pair| pair[1] - pair[0]);
+        if known.len() < 3 || 10 * steps().filter(|step| *step > 0.0).count() < 9 * (known.len() - 1) {
+            return BeatValues::Intervals;
+        }
+        let all_fit = |unit: Time| known.iter().all(|value| is_plausible(Time::scaled(*value, unit), self.options));
+        let creeps = median(steps()).is_some_and(|step| known[0] > 2.0 * step);
+        if creeps
+            && (all_fit(Time::SECOND)
+                || all_fit(Time::MILLISECOND)
+                || known[known.len() - 1] < 1.5 * known[0] && known[0] < 250.0)
+        {
+            BeatValues::Intervals
+        } else {
+            BeatValues::BeatTimes
+        }
+    }
+
+    pub(super) fn intervals(
+        &self,
+        values: &[Option<f64>],
+        rows: &[usize],
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Option<Time>>> {
+        if let Some(index) =
+            values.iter().position(|value| value.is_some_and(|value| value < 0.0)).filter(|_| self.stamps.is_none())
+        {
+            return Err(self.table.error_at(
+                rows[index],
+                "an interval cannot be negative",
+                "correct it, or write NA for a lost one",
+            ));
+        }
+        let typical = median(values.iter().flatten().copied().filter(|value| *value > 0.0))
+            .ok_or_else(|| InputError::new(NO_BEATS.0, NO_BEATS.1))?;
+        let stated = self.stated_unit(self.roles.values);
+        if let Some(rate) = self.options.rate_hz.filter(|_| stated.is_none() && self.stamps.is_none()) {
+            let cause = format!("`rate_hz` is {rate}, but the values do not rise as sample numbers do");
+            return Err(InputError::new(cause, "remove `rate_hz` if they are intervals"));
+        }
+        let unit = stated.unwrap_or(if typical < 10.0 { Time::SECOND } else { Time::MILLISECOND });
+        if !is_plausible(Time::scaled(typical, unit), self.options) {
+            let fits_as = |unit: Time| is_plausible(Time::scaled(typical, unit), self.options);
+            return Err(match typical {
+                _ if fits_as(Time::SECOND) => InputError::new(
+                    format!("values such as {typical} are declared as ms, but are seconds"),
+                    "set `unit` to \"s\"",
+                ),
+                _ if fits_as(Time::MILLISECOND) => InputError::new(
+                    format!("values such as {typical} are declared otherwise, but are ms"),
+                    "set `unit` to \"ms\"",
+                ),
+                25.0..=220.0 => InputError::new(
+                    format!("values such as {typical} are heart rate, not RR intervals"),
+                    "export the RR intervals; if they are an animal's intervals in ms, set `rr_range`",
+                ),
+                _ => out_of_range(Time::scaled(typical, unit), self.options),
+            });
+        }
+        if stated.is_none() {
+            notes.push(format!("intervals read as {}", if unit == Time::SECOND { "seconds" } else { "milliseconds" }));
+        }
+        Ok(values
+            .iter()
+            .map(|value| value.filter(|value| *value > 0.0).map(|value| Time::scaled(value, unit)))
+            .collect())
+    }
+
+    /// Reads the times of beats, and leaves in `rows` those that have one.
+    pub(super) fn beat_times(
+        &self,
+        stamps: &[Option<Stamp>],
+        rows: &mut Vec<usize>,
+        notes: &mut Vec<String>,
+    ) -> Result<Recording> {
+        let after_a_blank: Vec<bool> =
+            (0..stamps.len()).filter(|&i| stamps[i].is_some()).map(|i| i > 0 && stamps[i - 1].is_none()).collect();
+        *rows = rows.iter().zip(stamps).filter(|(_, stamp)| stamp.is_some()).map(|(&row, _)| row).collect();
+        let stamps: Vec<Stamp> = stamps.iter().flatten().copied().collect();
+        let numbers: Vec<f64> = stamps
+            .iter()
+            .filter_map(|stamp| if let Stamp::Number(number) = stamp { Some(*number) } else { None })
+            .collect();
+        let step = median(numbers.windows(2).map(|pair| pair[1] - pair[0]));
+        let stated = self.stated_unit(self.roles.values.or(self.roles.time));
+        let seconds = |unit: Time| move |number: f64| Time::scaled(number, unit);
+        let (times, clock) = match (self.options.rate_hz, stated, step) {
+            (Some(rate), ..) if self.options.values != Some(BeatValues::BeatTimes) => {
+                self.times(&stamps, rows, |number| Time::from_seconds(number / rate))?
+            }
+            (None, ..) if self.options.values == Some(BeatValues::BeatSamples) => {
+                return Err(InputError::new("sample numbers need the rate that they count at", "set `rate_hz`"));
+            }
+            (_, Some(unit), _) => self.times(&stamps, rows, seconds(unit))?,
+            (_, None, Some(step))
+                if step >= 10.0
+                    && self.options.values.is_none()
+                    && numbers.iter().all(|number| number.fract() == 0.0) =>
+            {
+                let cause = "these rising whole numbers are beats, but may count samples or milliseconds";
+                return Err(InputError::new(cause, "set `rate_hz` for sample numbers, or `unit` to \"ms\""));
+            }
+            (_, None, step) => {
+                let in_ms = step.is_some_and(|step| step >= 10.0);
+                notes.push(format!(
+                    "values read as beat times{}",
+                    step.map_or("", |_| if in_ms { " in milliseconds" } else { " in seconds" })
+                ));
+                self.times(&stamps, rows, seconds(if in_ms { Time::MILLISECOND } else { Time::SECOND }))?
+            }
+        };
+        self.check_order(&times, rows)?;
+        let mut recording = Recording::from_beat_times(times)?;
+        recording
+            .beats_mut()
+            .iter_mut()
+            .zip(after_a_blank)
+            .filter(|(_, lost)| *lost)
+            .for_each(|(beat, _)| beat.rr = None);
+        recording.clock = clock;
+        check_plausible(&recording, self.options)?;
+        Ok(recording)
+    }
+}

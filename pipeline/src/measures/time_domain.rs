@@ -1,0 +1,32 @@
+//! The time-domain measures of the Task Force (1996).
+
+use super::Row;
+use crate::recording::Beat;
+use crate::time::Time;
+
+pub(super) fn measure(beats: &[Beat], row: &mut Row) {
+    let intervals = || beats.iter().filter_map(Beat::usable_rr);
+    let count = intervals().count() as f64;
+    let mean = intervals().sum::<Time>().ms() / count;
+    row.set("mean_rr", mean);
+    row.set("hr", 60_000.0 / mean);
+    // About the first interval, so that equal intervals give exactly zero.
+    let first = intervals().next().unwrap_or_default();
+    let shift = intervals().map(|rr| rr - first).sum::<Time>().ms() / count;
+    row.set("sdnn", (intervals().map(|rr| ((rr - first).ms() - shift).powi(2)).sum::<f64>() / (count - 1.0)).sqrt());
+
+    let (mut differences, mut squares, mut large) = (0.0, 0.0, 0.0);
+    for difference in successive_differences(beats) {
+        differences += 1.0;
+        squares += difference.ms().powi(2);
+        // Samples at 360 Hz round to the nanosecond, which must not lift exactly 50 ms over the line.
+        large += f64::from(difference.abs() > Time::MILLISECOND * 50 + Time(2));
+    }
+    row.set("rmssd", (squares / differences).sqrt());
+    row.set("pnn50", 100.0 * large / differences);
+}
+
+/// None is taken across a gap.
+pub(super) fn successive_differences(beats: &[Beat]) -> impl Iterator<Item = Time> {
+    beats.windows(2).filter(|pair| pair[1].follows(&pair[0])).filter_map(|pair| Some(pair[1].rr? - pair[0].rr?))
+}

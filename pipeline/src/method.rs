@@ -1,0 +1,216 @@
+//! The settings that turn beats into measures.
+
+use crate::time::Time;
+
+/// A band of frequencies.
+///
+/// ```
+/// use vagal_pipeline::Band;
+/// assert_eq!(Band::new(0.04, 0.15).map(Band::high_hz), Some(0.15));
+/// assert_eq!(Band::new(0.4, 0.15), None);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Band {
+    low_hz: f64,
+    high_hz: f64,
+}
+
+impl Band {
+    /// A band whose edges are in order, from zero up.
+    pub fn new(low_hz: f64, high_hz: f64) -> Option<Self> {
+        (0.0 <= low_hz && low_hz < high_hz && high_hz.is_finite()).then_some(Self { low_hz, high_hz })
+    }
+
+    /// The lower edge.
+    pub fn low_hz(self) -> f64 {
+        self.low_hz
+    }
+
+    /// The upper edge.
+    pub fn high_hz(self) -> f64 {
+        self.high_hz
+    }
+}
+
+/// How power is estimated.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spectrum {
+    /// The mean of overlapping periodograms inside the epoch.
+    Welch,
+    /// The mean of one periodogram about each of the epoch's samples.
+    Stft,
+}
+
+/// How the intervals are joined up for resampling.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interpolation {
+    /// A cubic spline with not-a-knot ends.
+    Cubic,
+    /// Straight lines, which lower power by sinc⁴(f · RR).
+    Linear,
+}
+
+/// What is taken from the resampled series before its spectrum. No other measure changes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Detrend {
+    /// Each window's mean.
+    Mean,
+    /// Each window's straight line.
+    Linear,
+    /// A polynomial over the recording, and then all that lies outside the bands.
+    Polynomial,
+}
+
+/// The length of a spectrum's window.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Window {
+    /// In resampled samples.
+    Samples(usize),
+    /// In time.
+    Duration(Time),
+}
+
+/// The logarithm of the `ln_` measures.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Logarithm {
+    /// ln x
+    Ln,
+    /// ln(1 + x)
+    Ln1p,
+}
+
+impl Logarithm {
+    pub(crate) fn of(self, power: f64) -> f64 {
+        match self {
+            Self::Ln => power.ln(),
+            Self::Ln1p => power.ln_1p(),
+        }
+    }
+}
+
+/// How artefacts are found and mended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Correction {
+    /// After Lipponen and Tarvainen (2019).
+    LipponenTarvainen,
+    /// Every interval stands as read.
+    None,
+}
+
+/// One way to analyse an epoch. The default is the `standard` preset.
+///
+/// ```
+/// let mut method = vagal_pipeline::Method::default();
+/// method.resample_hz = 0.5;
+/// assert_eq!(method.faults()[0].0, "hf");
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Method {
+    /// How artefacts are handled.
+    pub correction: Correction,
+    /// The shortest and the longest interval that is not a gap.
+    pub rr_range: (Time, Time),
+    /// The most of an epoch's time that may lie in gaps, in percent.
+    pub max_gap_pct: f64,
+    /// The most of an epoch's intervals that may be corrected, in percent.
+    pub max_corrected_pct: f64,
+    /// The fewest usable intervals that make an epoch.
+    pub min_beats: usize,
+    /// How power is estimated.
+    pub spectrum: Spectrum,
+    /// The rate of resampling.
+    pub resample_hz: f64,
+    /// How the intervals are joined up.
+    pub interpolation: Interpolation,
+    /// What is removed before the spectrum.
+    pub detrend: Detrend,
+    /// The length of a window.
+    pub window: Window,
+    /// The very low band, if one is wanted.
+    pub vlf: Option<Band>,
+    /// The low band.
+    pub lf: Band,
+    /// The high band.
+    pub hf: Band,
+    /// The logarithm of the powers.
+    pub log: Logarithm,
+    /// The fewest cycles of a band's lower edge that a window must hold.
+    pub min_cycles: f64,
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        Self {
+            correction: Correction::LipponenTarvainen,
+            rr_range: (Time::from_ms(200.0), Time::from_ms(3000.0)),
+            max_gap_pct: 10.0,
+            max_corrected_pct: 10.0,
+            min_beats: 3,
+            spectrum: Spectrum::Welch,
+            resample_hz: 4.0,
+            interpolation: Interpolation::Cubic,
+            detrend: Detrend::Linear,
+            window: Window::Samples(512),
+            vlf: None,
+            lf: Band { low_hz: 0.04, high_hz: 0.15 },
+            hf: Band { low_hz: 0.15, high_hz: 0.4 },
+            log: Logarithm::Ln,
+            min_cycles: 2.0,
+        }
+    }
+}
+
+impl Method {
+    /// The window's length in samples.
+    pub fn window_samples(&self) -> usize {
+        match self.window {
+            Window::Samples(samples) => samples,
+            Window::Duration(duration) => (duration.seconds() * self.resample_hz).round() as usize,
+        }
+    }
+
+    /// The bands by name, from the lowest up.
+    pub fn bands(&self) -> Vec<(&'static str, Band)> {
+        self.vlf.map(|band| ("vlf", band)).into_iter().chain([("lf", self.lf), ("hf", self.hf)]).collect()
+    }
+
+    /// Settings that cannot work, each as the name of a field and what is wrong with it.
+    pub fn faults(&self) -> Vec<(&'static str, String)> {
+        let mut faults = Vec::new();
+        let bands = self.bands();
+        if !(0.1..=100.0).contains(&self.resample_hz) {
+            faults.push(("resample_hz", "the resampling rate must lie between 0.1 and 100 Hz".into()));
+        } else if let Some((name, band)) = bands.iter().rfind(|(_, band)| band.high_hz > self.resample_hz / 2.0) {
+            faults.push((
+                name,
+                format!(
+                    "`{name}` reaches {} Hz, beyond half the resampling rate of {} Hz",
+                    band.high_hz, self.resample_hz
+                ),
+            ));
+        }
+        for pair in bands.windows(2).filter(|pair| pair[0].1.high_hz > pair[1].1.low_hz) {
+            faults.push((
+                pair[1].0,
+                format!("`{}` must begin at or above the end of `{}`, {} Hz", pair[1].0, pair[0].0, pair[0].1.high_hz),
+            ));
+        }
+        if !(8..=1 << 22).contains(&self.window_samples()) {
+            faults.push(("window", "a window must hold from 8 to 4,194,304 samples".into()));
+        }
+        if self.rr_range.0 <= Time::ZERO || self.rr_range.1 <= self.rr_range.0 || self.rr_range.1 < Time::from_ms(20.0)
+        {
+            faults.push((
+                "rr_range",
+                "`rr_range` is the shortest and the longest interval in ms, such as [200, 3000]".into(),
+            ));
+        }
+        faults
+    }
+}

@@ -1,0 +1,210 @@
+//! Running a protocol and its methods on a recording.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use crate::beats::{Beats, Quality};
+use crate::error::{InputError, Result};
+use crate::measures::{self, Measure, Row, Source};
+use crate::method::Method;
+use crate::protocol::{self, Cut, EpochRule, Protocol};
+use crate::recording::Recording;
+use crate::spectrum::Analyser;
+use crate::status::{Omission, Status};
+use crate::time::Span;
+
+/// A protocol with its methods, checked and ready for any number of recordings.
+///
+/// ```
+/// use vagal_pipeline::{Method, Plan, Recording, Time};
+/// let plan = Plan::whole_recording(Method::default())?;
+/// let recording = Recording::from_intervals([800.0, 810.0, 800.0].map(|ms| Some(Time::from_ms(ms))))?;
+/// let epoch = &plan.run(&recording)?.epochs[0];
+/// assert_eq!(plan.value(epoch, "rmssd"), Some(10.0));
+/// # Ok::<(), vagal_pipeline::InputError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Plan {
+    protocol: Protocol,
+    /// The protocol's epochs, or the one that stands in where it has none.
+    rules: Vec<EpochRule>,
+    /// The methods that the rules use.
+    methods: Vec<(String, Method)>,
+    measures: Vec<Measure>,
+    columns: HashMap<String, usize>,
+}
+
+/// One row of results.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Epoch {
+    /// Which of [`Plan::rules`] it comes from.
+    pub rule: usize,
+    /// Its phase.
+    pub phase: Option<String>,
+    /// Which pass through a repeating protocol it is in, from 1.
+    pub pass: Option<usize>,
+    /// Its number among the tiles, or else among the stages, from 1.
+    pub step: Option<usize>,
+    /// Where it lies.
+    pub span: Span,
+    /// Whether it was measured.
+    pub status: Status,
+    /// Its beats and gaps, unless it does not fit.
+    pub quality: Option<Quality>,
+    /// Why some measures are empty.
+    pub omissions: Vec<Omission>,
+    values: Box<[f64]>,
+}
+
+impl Epoch {
+    /// The value of one of [`Plan::measures`].
+    pub fn value(&self, measure: usize) -> Option<f64> {
+        self.values.get(measure).copied().filter(|value| !value.is_nan())
+    }
+}
+
+/// All that a plan finds in one recording.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Measured {
+    /// The epochs, in the order of the protocol.
+    pub epochs: Vec<Epoch>,
+    /// The whole recording's quality, by the first method.
+    pub quality: Quality,
+}
+
+impl Plan {
+    /// `methods` are found by name; `channels` are averaged over each epoch.
+    pub fn new(protocol: Protocol, methods: &[(String, Method)], channels: &[String]) -> Result<Self> {
+        let rules = if protocol.epochs.is_empty() { vec![EpochRule::named("whole")] } else { protocol.epochs.clone() };
+        let mut used: Vec<(String, Method)> = Vec::new();
+        for rule in &rules {
+            let unknown =
+                || InputError::new(format!("there is no method `{}`", rule.method), "define it, or name another");
+            let named = methods.iter().find(|(name, _)| *name == rule.method).ok_or_else(unknown)?;
+            if let Some((key, fault)) = named.1.faults().into_iter().next() {
+                return Err(InputError::new(fault, format!("change `{key}`")));
+            }
+            if !used.contains(named) {
+                used.push(named.clone());
+            }
+        }
+        let mut measures = Measure::given_by(used.iter().map(|(_, method)| method));
+        if let Some(name) = channels.iter().find(|name| Measure::known(name).is_some()) {
+            return Err(InputError::new(
+                format!("the channel `{name}` has the name of a measure"),
+                "give it another, as in channels = { device_hr = \"hr\" }",
+            ));
+        }
+        measures.extend(channels.iter().map(|name| Measure::new(name, name, "")));
+        for column in rules.iter().flat_map(|rule| &rule.extremes).flat_map(|extreme| extreme.columns()) {
+            if measures.iter().all(|known| known.name != column.name) {
+                measures.push(column);
+            }
+        }
+        measures.dedup_by(|a, b| a.name == b.name);
+        let columns: HashMap<_, _> =
+            measures.iter().enumerate().map(|(index, measure)| (measure.name.clone(), index)).collect();
+        if columns.len() < measures.len() {
+            return Err(InputError::new("a channel is listed twice", "list each once"));
+        }
+        Ok(Self { protocol, rules, methods: used, measures, columns })
+    }
+
+    /// A plan that makes each recording one epoch.
+    pub fn whole_recording(method: Method) -> Result<Self> {
+        Self::new(Protocol::default(), &[("default".into(), method)], &[])
+    }
+
+    /// The rules that epochs come from.
+    pub fn rules(&self) -> &[EpochRule] {
+        &self.rules
+    }
+
+    /// The methods in use, by name.
+    pub fn methods(&self) -> &[(String, Method)] {
+        &self.methods
+    }
+
+    /// The columns that each epoch has.
+    pub fn measures(&self) -> &[Measure] {
+        &self.measures
+    }
+
+    /// An epoch's value of the measure with this name.
+    pub fn value(&self, epoch: &Epoch, measure: &str) -> Option<f64> {
+        epoch.value(*self.columns.get(measure)?)
+    }
+
+    /// Finds the epochs without measuring them: each has only its place and its `per` level.
+    pub fn locate(&self, recording: &Recording) -> Result<Vec<Epoch>> {
+        let cuts = protocol::cut(&self.protocol, &self.rules, recording)?;
+        Ok(cuts
+            .iter()
+            .map(|cut| self.epoch(cut, cut.misfit.unwrap_or(Status::Ok), None, Row::new(&self.columns)))
+            .collect())
+    }
+
+    /// Finds and measures the epochs.
+    pub fn run(&self, recording: &Recording) -> Result<Measured> {
+        let cuts = protocol::cut(&self.protocol, &self.rules, recording)?;
+        let cleaning = |method: &Method| (method.correction, method.rr_range);
+        let mut cleaned: Vec<(_, Beats)> = Vec::new();
+        for (_, method) in &self.methods {
+            if cleaned.iter().all(|(known, _)| *known != cleaning(method)) {
+                cleaned.push((cleaning(method), Beats::new(recording, method)));
+            }
+        }
+        let mut prepared = HashMap::new();
+        for (name, method) in &self.methods {
+            for (_, beats) in cleaned.iter().filter(|(known, _)| *known == cleaning(method)) {
+                prepared.insert(name, (method, beats, Analyser::new(beats, method)?));
+            }
+        }
+        let measure = |cut: &Cut| {
+            let (method, beats, analyser) = &prepared[&cut.rule.method];
+            let mut row = Row::new(&self.columns);
+            if let Some(status) = cut.misfit.or((!beats.cover(cut.span)).then_some(Status::OutsideRecording)) {
+                return self.epoch(cut, status, None, row);
+            }
+            let quality = beats.quality(cut.span);
+            let status = judge(quality, method);
+            if status == Status::Ok {
+                measures::measure(&Source { recording, beats, analyser, method, cut }, &mut row);
+            }
+            self.epoch(cut, status, Some(quality), row)
+        };
+        Ok(Measured { epochs: cuts.par_iter().map(measure).collect(), quality: cleaned[0].1.quality(recording.span()) })
+    }
+
+    fn epoch(&self, cut: &Cut, status: Status, quality: Option<Quality>, mut row: Row) -> Epoch {
+        if let (Some(channel), Some(level)) = (&cut.rule.per, cut.level) {
+            row.set(channel, level);
+        }
+        Epoch {
+            rule: self.rules.iter().position(|rule| std::ptr::eq(rule, cut.rule)).unwrap_or(0),
+            phase: cut.phase.map(str::to_owned),
+            pass: cut.pass,
+            step: cut.step,
+            span: cut.span,
+            status,
+            quality,
+            omissions: row.omissions,
+            values: row.values.into(),
+        }
+    }
+}
+
+fn judge(quality: Quality, method: &Method) -> Status {
+    if quality.gap_pct > method.max_gap_pct {
+        Status::TooMuchGap(quality.gap_pct)
+    } else if quality.corrected_pct > method.max_corrected_pct {
+        Status::TooManyCorrected(quality.corrected_pct)
+    } else if quality.n_intervals < method.min_beats.max(1) {
+        Status::TooFewBeats(quality.n_intervals)
+    } else {
+        Status::Ok
+    }
+}

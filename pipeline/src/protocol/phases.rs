@@ -1,0 +1,150 @@
+//! Finding a protocol's phases in one recording.
+
+use std::collections::HashMap;
+
+use super::{Anchor, Moment, Phase, Protocol};
+use crate::error::{InputError, Result, listed};
+use crate::limits::MOST_EPOCHS;
+use crate::recording::Recording;
+use crate::time::{Span, Time};
+
+pub(super) struct Found<'a> {
+    pub name: &'a str,
+    pub pass: Option<usize>,
+    pub span: Span,
+}
+
+pub(super) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Result<Vec<Found<'a>>> {
+    if protocol.phases.is_empty() {
+        let mut passes: HashMap<&str, usize> = HashMap::new();
+        let period = |(name, span): &'a (String, Span)| {
+            let pass = passes.entry(name).and_modify(|pass| *pass += 1).or_insert(1);
+            Found { name, pass: protocol.repeats.then_some(*pass), span: *span }
+        };
+        return Ok(recording.periods.iter().map(period).collect());
+    }
+    let mut found: Vec<Found> = Vec::new();
+    // The first moment of the last pass, which the next one's must come after.
+    let mut opened: Option<Time> = None;
+    for pass in 1.. {
+        for (index, phase) in protocol.phases.iter().enumerate() {
+            let opens_again = index == 0 && pass > 1;
+            let cursor = found.last().map(|last| last.span.end);
+            let start = match &phase.from {
+                Some(from) => match from.seek(recording, cursor, opened.filter(|_| index == 0))? {
+                    Some(start) => start,
+                    None if opens_again => return Ok(found),
+                    None => return Err(from.not_found(recording, phase, cursor)),
+                },
+                None if opens_again && cursor >= Some(recording.span().end) => return Ok(found),
+                None => cursor.unwrap_or(recording.span().start),
+            };
+            let from = Some(start).filter(|_| cursor.is_some() || phase.from.is_some());
+            let end = match (&phase.to, phase.duration) {
+                (Some(to), _) => match to.seek(recording, from, from.filter(|_| to.recurs()))? {
+                    Some(end) => end,
+                    None if opens_again && phase.from.is_none() => return Ok(found),
+                    None => return Err(to.not_found(recording, phase, from)),
+                },
+                (None, Some(duration)) => start + duration,
+                (None, None) => recording.span().end,
+            };
+            if index == 0 {
+                opened = Some(start);
+            }
+            found.push(Found { name: &phase.name, pass: protocol.repeats.then_some(pass), span: Span { start, end } });
+        }
+        let has_moved_on = found.last().map(|last| last.span.end) > opened && opened < Some(recording.span().end);
+        if !protocol.repeats || !has_moved_on || found.len() > MOST_EPOCHS {
+            break;
+        }
+    }
+    Ok(found)
+}
+
+impl Moment {
+    /// The first such moment whose anchor is not before `from`, and which itself comes after `after`.
+    fn seek(&self, recording: &Recording, from: Option<Time>, after: Option<Time>) -> Result<Option<Time>> {
+        let fits = |anchor: &Time| Some(*anchor) >= from && Some(*anchor + self.offset) > after;
+        let changes = |channel: &str, test: &dyn Fn(f64) -> bool| {
+            let samples = &recording.channel(channel)?.samples;
+            let later = &samples[samples.partition_point(|sample| Some(sample.0) < from).saturating_sub(1)..];
+            // A recording that opens at the value has reached it by its first row.
+            let opening =
+                later.first().filter(|first| from.is_none() && test(first.1)).map(|first| first.0).filter(fits);
+            Ok(opening.or_else(|| {
+                later.windows(2).filter(|pair| !test(pair[0].1) && test(pair[1].1)).map(|pair| pair[1].0).find(fits)
+            }))
+        };
+        let of_day =
+            |of_day: Time| recording.at_time_of_day(of_day, from.max(after.map(|after| after - self.offset + Time(1))));
+        let anchor = match &self.anchor {
+            Anchor::Elapsed(time) => Some(*time).filter(|time| Some(*time + self.offset) > after),
+            Anchor::OfDay(time) => {
+                Some(of_day(*time)?).filter(|time| Some(*time + self.offset) > after || after.is_none())
+            }
+            Anchor::Either { elapsed, .. } if recording.clock.is_none() => Some(*elapsed),
+            Anchor::Either { text, elapsed, of_day: time } => {
+                let is_inside = |time: Time| recording.span().distance_to(time) == Time::ZERO;
+                match of_day(*time) {
+                    Ok(wall) if is_inside(wall) && is_inside(*elapsed) && wall != *elapsed => {
+                        let remedy =
+                            format!("write {{ clock = \"{text}\" }} for the first, or \"{elapsed}\" for the second");
+                        return Err(InputError::new(
+                            format!("`{text}` fits both as a time of day and as a time since the start"),
+                            remedy,
+                        ));
+                    }
+                    Ok(wall) if recording.span().distance_to(wall) < recording.span().distance_to(*elapsed) => {
+                        Some(wall)
+                    }
+                    Err(error) if !is_inside(*elapsed) => return Err(error),
+                    _ => Some(*elapsed),
+                }
+            }
+            Anchor::Event(pattern) => recording
+                .events
+                .iter()
+                .find(|event| fits(&event.time) && pattern.is_match(&event.label))
+                .map(|event| event.time),
+            Anchor::Becomes { channel, value } => changes(channel, &|sample| sample == *value)?,
+            Anchor::Crosses { channel, level, rising } => {
+                changes(channel, &|sample| if *rising { sample > *level } else { sample < *level })?
+            }
+        };
+        Ok(anchor.map(|anchor| anchor + self.offset))
+    }
+
+    fn not_found(&self, recording: &Recording, phase: &Phase, from: Option<Time>) -> InputError {
+        let (what, remedy) = match &self.anchor {
+            Anchor::Event(pattern) if recording.events.is_empty() => {
+                (format!("the event `{pattern}` never occurs"), "the recording has no events, so check `events`".into())
+            }
+            Anchor::Event(pattern) => {
+                let mut labels: Vec<&str> = recording
+                    .events
+                    .iter()
+                    .filter(|event| Some(event.time) >= from)
+                    .map(|event| event.label.as_str())
+                    .collect();
+                labels.dedup();
+                let remedy = if labels.is_empty() {
+                    "no event follows, so add it to the notes".into()
+                } else {
+                    format!("the events there are {}", listed(labels))
+                };
+                (format!("the event `{pattern}` never occurs"), remedy)
+            }
+            Anchor::Becomes { channel, value } => {
+                (format!("`{channel}` never becomes {value}"), "check the channel's values".into())
+            }
+            Anchor::Crosses { channel, level, rising } => (
+                format!("`{channel}` never {} {level}", if *rising { "rises above" } else { "falls below" }),
+                "check the channel's values".into(),
+            ),
+            _ => ("its time does not come".into(), "check the order of the phases".into()),
+        };
+        let when = from.map(|from| format!(" after {from}")).unwrap_or_default();
+        InputError::new(format!("for the phase `{}`, {what}{when}", phase.name), remedy)
+    }
+}

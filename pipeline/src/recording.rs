@@ -1,0 +1,207 @@
+//! A recording as it was read: beats on a clock, with any channels and events beside them.
+
+use crate::clock::WallClock;
+use crate::error::{InputError, Result};
+use crate::limits::LONGEST_RECORDING;
+use crate::time::{Span, Time};
+
+/// One heartbeat, with the interval that it ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Beat {
+    /// When it fell, on the recording's clock.
+    pub time: Time,
+    /// The interval that ends here, where it is known.
+    pub rr: Option<Time>,
+    /// What the interval was taken for.
+    pub label: Label,
+    /// Whether correction changed the interval, or set it aside.
+    pub corrected: bool,
+}
+
+/// What an interval was taken for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Label {
+    /// Nothing was found wrong with it.
+    Normal,
+    /// It is unknown or out of range, and enters no measure.
+    Gap,
+    /// It is part of a long interval that was split.
+    Missed,
+    /// It is short intervals merged.
+    Extra,
+    /// It ends at or follows a premature beat.
+    Ectopic,
+    /// It was too long or too short, and was interpolated.
+    Interpolated,
+    /// It is an artefact that cannot be mended in the time it has. It enters no measure.
+    SetAside,
+}
+
+impl Label {
+    /// The word for it in a table.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Normal => "normal",
+            Self::Gap => "gap",
+            Self::Missed => "missed",
+            Self::Extra => "extra",
+            Self::Ectopic => "ectopic",
+            Self::Interpolated => "interpolated",
+            Self::SetAside => "set-aside",
+        }
+    }
+}
+
+impl Beat {
+    /// A step of the clock that exceeds its interval by this much hides a gap.
+    pub(crate) const HIDDEN_GAP: Time = Time(50 * Time::MILLISECOND.0);
+
+    pub(crate) fn new(time: Time, rr: Option<Time>) -> Self {
+        Self { time, rr, label: Label::Normal, corrected: false }
+    }
+
+    /// The interval, if it may enter a measure.
+    pub fn usable_rr(&self) -> Option<Time> {
+        self.rr.filter(|_| !matches!(self.label, Label::Gap | Label::SetAside))
+    }
+
+    /// Whether both intervals are usable, with no gap between them.
+    pub(crate) fn follows(&self, before: &Self) -> bool {
+        before.usable_rr().is_some()
+            && self.usable_rr().is_some_and(|rr| self.time - before.time - rr < Self::HIDDEN_GAP)
+    }
+}
+
+/// A quantity that was logged beside the beats.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Channel {
+    /// The name that it was asked for by.
+    pub name: String,
+    /// Its known values, in order of time.
+    pub samples: Vec<(Time, f64)>,
+}
+
+/// A note made at a moment, or for a stretch, of a recording.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Event {
+    /// When, on the recording's clock.
+    pub time: Time,
+    /// The note.
+    pub label: String,
+}
+
+impl Event {
+    /// A note at a time.
+    pub fn new(time: Time, label: impl Into<String>) -> Self {
+        Self { time, label: label.into() }
+    }
+}
+
+/// One person's heartbeats from one session.
+///
+/// ```
+/// use vagal_pipeline::{Recording, Time};
+/// let recording = Recording::from_intervals([800.0, 810.0].map(|ms| Some(Time::from_ms(ms))))?;
+/// assert_eq!(recording.span().end, Time::from_ms(1610.0));
+/// # Ok::<(), vagal_pipeline::InputError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Recording {
+    /// At least two, in order of time; the first has no interval.
+    beats: Vec<Beat>,
+    pub(crate) clock: Option<WallClock>,
+    /// The name of the file's format.
+    pub format: &'static str,
+    /// The channels that were asked for.
+    pub channels: Vec<Channel>,
+    /// The file's own markers, and any notes that were added, in order of time.
+    pub events: Vec<Event>,
+    /// Named stretches from a column or a diary, in order of time.
+    pub periods: Vec<(String, Span)>,
+    /// What was assumed in reading the file, such as its unit.
+    pub notes: Vec<String>,
+    /// Whether the file says that it is simulated.
+    pub simulated: bool,
+}
+
+impl Recording {
+    /// A plain list of intervals, with its first beat at zero. An unknown interval takes no time.
+    pub fn from_intervals(intervals: impl IntoIterator<Item = Option<Time>>) -> Result<Self> {
+        let mut time = Time::ZERO;
+        let later = intervals.into_iter().map(|rr| {
+            time += rr.unwrap_or_default();
+            Beat::new(time, rr)
+        });
+        Self::new(std::iter::once(Beat::new(Time::ZERO, None)).chain(later).collect())
+    }
+
+    /// The times of successive beats.
+    pub fn from_beat_times(times: impl IntoIterator<Item = Time>) -> Result<Self> {
+        let mut last = None;
+        Self::new(times.into_iter().map(|time| Beat::new(time, last.replace(time).map(|last| time - last))).collect())
+    }
+
+    /// Intervals, each with the time of the beat that ends it.
+    pub fn from_stamped(rows: impl IntoIterator<Item = (Time, Option<Time>)>) -> Result<Self> {
+        let mut rows = rows.into_iter().peekable();
+        let first = rows.peek().and_then(|&(time, rr)| Some(Beat::new(time - rr?, None)));
+        Self::new(first.into_iter().chain(rows.map(|(time, rr)| Beat::new(time, rr))).collect())
+    }
+
+    pub(crate) fn new(beats: Vec<Beat>) -> Result<Self> {
+        if beats.iter().all(|beat| beat.rr.is_none()) {
+            return Err(InputError::new(
+                "the file holds no beats",
+                "export the RR intervals, or check that they were recorded",
+            ));
+        }
+        if let Some(pair) = beats.windows(2).find(|pair| pair[1].time < pair[0].time) {
+            return Err(InputError::new(
+                format!("the clock runs backwards after {}", pair[0].time),
+                "put the beats in order of time",
+            ));
+        }
+        let recording = Self {
+            beats,
+            clock: None,
+            format: "",
+            channels: Vec::new(),
+            events: Vec::new(),
+            periods: Vec::new(),
+            notes: Vec::new(),
+            simulated: false,
+        };
+        if recording.span().length() > LONGEST_RECORDING || recording.span().start.abs() > Time::DAY * 36_500 {
+            let cause = format!(
+                "the recording lasts {:.0} days, and the limit is 62",
+                recording.span().length().seconds() / 86_400.0
+            );
+            return Err(InputError::new(cause, "check its unit and its largest value, or split it"));
+        }
+        Ok(recording)
+    }
+
+    /// The beats as read.
+    pub fn beats(&self) -> &[Beat] {
+        &self.beats
+    }
+
+    pub(crate) fn beats_mut(&mut self) -> &mut [Beat] {
+        &mut self.beats
+    }
+
+    /// From the first beat to the last.
+    pub fn span(&self) -> Span {
+        Span { start: self.beats[0].time, end: self.beats[self.beats.len() - 1].time }
+    }
+
+    pub(crate) fn channel(&self, name: &str) -> Result<&Channel> {
+        let found = self.channels.iter().find(|channel| channel.name == name);
+        found.ok_or_else(|| InputError::new(format!("the recording has no channel `{name}`"), "list it in `channels`"))
+    }
+}

@@ -1,0 +1,87 @@
+//! Welch's (1967) mean of periodograms. The segments are spread evenly, so no sample is left out.
+
+use std::cell::RefCell;
+use std::f64::consts::TAU;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex64;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use super::density::{Density, scale};
+use crate::method::{Detrend, Method};
+
+/// What every transform of one length needs.
+pub(super) struct Transform {
+    fft: Arc<dyn RealToComplex<f64>>,
+    hann: Vec<f64>,
+}
+
+thread_local! {
+    /// Planning costs more than a transform, and a study uses few lengths.
+    static RECENT: RefCell<Vec<Rc<Transform>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Transform {
+    pub fn of_length(width: usize) -> Rc<Self> {
+        RECENT.with_borrow_mut(|recent| {
+            if let Some(known) = recent.iter().find(|known| known.hann.len() == width) {
+                return Rc::clone(known);
+            }
+            let hann = (0..width).map(|i| 0.5 - 0.5 * (TAU * i as f64 / width as f64).cos()).collect();
+            let new = Rc::new(Self { fft: RealFftPlanner::new().plan_fft_forward(width), hann });
+            recent.truncate(7);
+            recent.insert(0, Rc::clone(&new));
+            new
+        })
+    }
+
+    /// The transform of the samples as they are.
+    pub fn plain(&self, samples: impl Iterator<Item = f64>) -> Vec<Complex64> {
+        let (mut input, mut output) = (samples.collect::<Vec<_>>(), self.fft.make_output_vec());
+        self.fft.process(&mut input, &mut output).expect("the lengths are the plan's own");
+        output
+    }
+
+    /// The transform of a segment, detrended and under the Hann window.
+    pub fn windowed(&self, segment: &[f64], detrend: Detrend) -> Vec<Complex64> {
+        let width = segment.len() as f64;
+        let middle = (width - 1.0) / 2.0;
+        let mean = if detrend == Detrend::Polynomial { 0.0 } else { segment.iter().sum::<f64>() / width };
+        let moment = || segment.iter().enumerate().map(|(i, value)| (i as f64 - middle) * (value - mean)).sum::<f64>();
+        let slope = if detrend == Detrend::Linear { moment() / ramp_squares(width) } else { 0.0 };
+        self.plain(
+            segment
+                .iter()
+                .zip(&self.hann)
+                .enumerate()
+                .map(|(i, (value, weight))| (value - mean - slope * (i as f64 - middle)) * weight),
+        )
+    }
+}
+
+/// The sum of the squares of 0, 1, 2 … about their mean.
+pub(super) fn ramp_squares(width: f64) -> f64 {
+    width * (width * width - 1.0) / 12.0
+}
+
+/// Where each segment of `width` starts among `count` samples.
+pub(super) fn starts(count: usize, width: usize) -> impl ExactSizeIterator<Item = usize> {
+    let room = count - width;
+    let steps = (2 * room).div_ceil(width);
+    (0..steps + 1).map(move |step| (2 * step * room + steps) / (2 * steps).max(1))
+}
+
+pub(super) fn density(samples: &[f64], method: &Method) -> Density {
+    let width = method.window_samples().min(samples.len());
+    let transform = Transform::of_length(width);
+    let starts = starts(samples.len(), width);
+    let segments = starts.len() as f64;
+    let mut values = vec![0.0; width / 2 + 1];
+    for start in starts {
+        let spectrum = transform.windowed(&samples[start..start + width], method.detrend);
+        values.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr());
+    }
+    values.iter_mut().enumerate().for_each(|(bin, sum)| *sum *= scale(bin, width, method.resample_hz) / segments);
+    Density { step_hz: method.resample_hz / width as f64, values }
+}

@@ -1,0 +1,101 @@
+//! Whether an epoch was measured, and why some of its measures may be empty.
+
+use std::fmt;
+
+use crate::time::Time;
+
+/// What became of an epoch. Any status but `Ok` leaves its measures empty.
+///
+/// ```
+/// use vagal_pipeline::Status;
+/// assert_eq!(Status::TooMuchGap(12.34).to_string(), "too much gap (12.3%)");
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It was measured.
+    Ok,
+    /// It passes the start or the end of the recording.
+    OutsideRecording,
+    /// It does not fit its phase, which is this long.
+    PhaseTooShort(Time),
+    /// It does not fit its stage, which is this long.
+    StageTooShort(Time),
+    /// The diary or the column never has its phase.
+    NoSuchPhase,
+    /// This percentage of its time is in gaps.
+    TooMuchGap(f64),
+    /// This percentage of its intervals was corrected.
+    TooManyCorrected(f64),
+    /// It has only this many intervals.
+    TooFewBeats(usize),
+}
+
+impl Status {
+    /// The reason, without its figure.
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::Ok => "ok",
+            Self::OutsideRecording => "past the start or end of the recording",
+            Self::PhaseTooShort(_) => "does not fit its phase",
+            Self::StageTooShort(_) => "does not fit its stage",
+            Self::NoSuchPhase => "its phase does not occur",
+            Self::TooMuchGap(_) => "too much gap",
+            Self::TooManyCorrected(_) => "too many corrected beats",
+            Self::TooFewBeats(_) => "too few beats",
+        }
+    }
+
+    /// What would let such an epoch through.
+    pub fn remedy(self) -> &'static str {
+        match self {
+            Self::Ok => "",
+            Self::OutsideRecording | Self::PhaseTooShort(_) | Self::StageTooShort(_) => {
+                "shorten the epoch, or check the times of its phase"
+            }
+            Self::NoSuchPhase => "check how the phase is spelt",
+            Self::TooMuchGap(_) => "raise max_gap_pct, or widen rr_range if the intervals are real",
+            Self::TooManyCorrected(_) => "look at the beats, then raise max_corrected_pct if they are sound",
+            Self::TooFewBeats(_) => "lengthen the epoch",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.cause())?;
+        match self {
+            Self::PhaseTooShort(length) | Self::StageTooShort(length) => write!(out, " ({length})"),
+            Self::TooMuchGap(share) | Self::TooManyCorrected(share) => write!(out, " ({share:.1}%)"),
+            Self::TooFewBeats(count) => write!(out, " ({count})"),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Why a measure is empty in an epoch that was measured.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Omission {
+    /// The epoch holds too few samples for any spectrum.
+    NoSpectrum,
+    /// Over half of the epoch's windows pass an end of the recording or lie in gaps.
+    TooFewWindows,
+    /// The window holds fewer than `min_cycles` cycles of this band's lower edge.
+    TooFewCycles(&'static str),
+    /// A power is zero, so it has no logarithm or ratio.
+    NoPower,
+}
+
+impl fmt::Display for Omission {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NoSpectrum => write!(out, "no spectrum: the epoch is too short"),
+            Self::TooFewWindows => write!(out, "no spectrum: most windows pass an end of the recording or a long gap"),
+            Self::TooFewCycles(band) => {
+                write!(out, "no {}: the window holds fewer than min_cycles of its slowest wave", band.to_uppercase())
+            }
+            Self::NoPower => write!(out, "no logarithm or ratio: a power is zero"),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Splitting text into cells, with the separator worked out from the text.
+
+use super::cells::Cells;
+use crate::error::{InputError, Result};
+use crate::text::number::is_number;
+use crate::text::stamp::{ColonTime, Date};
+use crate::text::{Decimal, TextOptions};
+
+/// What stands between the cells of a line.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Separator {
+    Tab,
+    Semicolon,
+    Bar,
+    Comma,
+    Spaces,
+    /// Each line is one cell.
+    None,
+}
+
+const MARKS: [(char, Separator); 4] =
+    [('\t', Separator::Tab), (';', Separator::Semicolon), ('|', Separator::Bar), (',', Separator::Comma)];
+
+impl Separator {
+    pub fn mark(self) -> Option<char> {
+        MARKS.iter().find(|(_, separator)| *separator == self).map(|(mark, _)| *mark)
+    }
+
+    pub fn of(text: &str, options: &TextOptions) -> Self {
+        // Excel writes and obeys this line.
+        let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
+        if let Some((_, separator)) = MARKS.iter().find(|(mark, _)| Some(*mark) == declared) {
+            return *separator;
+        }
+        let lines: Vec<&str> =
+            text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("# ")).take(400).collect();
+        // Titles and notes are at the top, so the later lines decide.
+        let sample = &lines[lines.len() / 3..];
+        let is_usual = |has: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|line| has(line)).count() > sample.len();
+        let unquoted = |line: &str, mark: char| line.split('"').step_by(2).any(|part| part.contains(mark));
+        let spaced = is_usual(&|line| {
+            line.split_whitespace().count() > 1 && line.split_whitespace().all(is_number) && !is_number(line.trim())
+        });
+        match MARKS.iter().find(|(mark, _)| is_usual(&|line| unquoted(line, *mark))) {
+            Some((_, Self::Comma)) if spaced => Self::Spaces,
+            Some((_, Self::Comma)) if commas_are_in_numbers(&lines, options) => Self::None,
+            Some((_, separator)) => *separator,
+            None if spaced || is_usual(&|line| line.split_whitespace().count() > 1 && !is_one_value(line.trim())) => {
+                Self::Spaces
+            }
+            None => Self::None,
+        }
+    }
+}
+
+fn is_one_value(line: &str) -> bool {
+    let in_thousands = is_number(line) && line.split_whitespace().next().is_some_and(|first| first.len() < 2);
+    in_thousands
+        || line.starts_with('"') && line.matches('"').count() == 2
+        || Date::parse(line).is_some()
+        || ColonTime::parse(line).is_some()
+}
+
+/// Whether lines such as `0,812` are one number each. Two columns would have a header with a
+/// comma, or a first column that counts or keeps time.
+fn commas_are_in_numbers(lines: &[&str], options: &TextOptions) -> bool {
+    let is_value = |line: &&str| is_number(line.trim()) || ColonTime::parse(line).is_some();
+    let Some(first) = lines.iter().position(is_value) else { return false };
+    let values: Vec<&str> =
+        lines[first..].iter().copied().filter(|line| line.contains(|c: char| c.is_ascii_digit())).collect();
+    if 10 * values.iter().filter(|line| is_value(line)).count() < 9 * values.len() {
+        return false;
+    }
+    let header =
+        first.checked_sub(1).map(|above| lines[above].split(',').filter(|name| !name.trim().is_empty()).count());
+    let parts: Vec<(&str, &str)> =
+        values.iter().map(|line| line.trim().split_once(',').unwrap_or((line, ""))).collect();
+    let is_padded = parts.iter().any(|(_, after)| after.len() > 1 && after.starts_with('0'));
+    let wholes: Vec<f64> = parts.iter().filter_map(|(whole, _)| whole.parse().ok()).collect();
+    let counts_up =
+        wholes.len() > 2 && wholes.is_sorted_by(|a, b| a < b) || parts.iter().all(|(whole, _)| whole.contains(':'));
+    match options.decimal {
+        Some(Decimal::Comma) => true,
+        _ if is_padded => true,
+        _ if header == Some(2) => false,
+        Some(Decimal::Point) => parts.iter().any(|(_, after)| after.is_empty()),
+        None => !counts_up || header == Some(1) && !lines[first - 1].contains(' '),
+    }
+}
+
+pub(super) fn split(text: &str, options: &TextOptions) -> Result<(Cells, Separator)> {
+    let separator = Separator::of(text, options);
+    let mut cells = Cells::default();
+    let lines = (1..).zip(text.lines());
+    match separator.mark() {
+        Some(mark) if text.contains('"') => split_quoted(text, mark, &mut cells)?,
+        Some(mark) => lines.into_iter().try_for_each(|(number, line)| cells.push(number, line.split(mark)))?,
+        None if separator == Separator::Spaces => {
+            lines.into_iter().try_for_each(|(number, line)| cells.push(number, words(line)))?
+        }
+        None => {
+            for (number, line) in lines {
+                // This is how pandas writes a missing value in a lone column.
+                let cell = if line == "\"\"" { "NA" } else { unquote(line.trim()) };
+                cells.push(number, [cell])?;
+            }
+        }
+    }
+    Ok((cells, separator))
+}
+
+fn unquote(cell: &str) -> &str {
+    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell)
+}
+
+/// The words of a line, with a quoted phrase or a comment as one.
+fn words(line: &str) -> Vec<&str> {
+    if line.starts_with('#') {
+        return vec![line];
+    }
+    let parts = line.split('"').enumerate();
+    parts
+        .flat_map(|(index, part)| if index % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .collect()
+}
+
+fn split_quoted(text: &str, mark: char, cells: &mut Cells) -> Result<()> {
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(mark as u8).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let (mut record, mut line, mut offset) = (csv::StringRecord::new(), 1, 0);
+    while reader.read_record(&mut record).map_err(InputError::damaged)? {
+        let end = reader.position().byte() as usize;
+        let written = text.get(offset..end).unwrap_or_default();
+        let own_line = line + written.len() - written.trim_start_matches('\n').len();
+        // A quote that never closes swallows the rows below it.
+        let swallows = |cell: &str| cell.lines().skip(1).filter(|line| line.contains(mark)).count() > 1;
+        if written.trim().contains('\n') && (written.matches('"').count() % 2 == 1 || record.iter().any(swallows)) {
+            return Err(InputError::new("a quotation mark opens here and does not close", "close it or remove it")
+                .at_line(own_line));
+        }
+        cells.push(
+            own_line,
+            record.iter().map(|cell| if cell.starts_with(' ') { unquote(cell.trim()) } else { cell }),
+        )?;
+        (line, offset) = (line + written.matches('\n').count(), end);
+    }
+    Ok(())
+}

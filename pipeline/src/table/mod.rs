@@ -1,0 +1,225 @@
+//! A table of text cells, from delimited text, a workbook or Parquet.
+
+mod cells;
+mod delimited;
+mod header;
+mod parquet;
+mod times;
+mod workbook;
+
+use std::path::{Path, PathBuf};
+
+use self::cells::Cells;
+pub(crate) use self::delimited::Separator;
+use crate::error::{InputError, Result, listed, quoted};
+use crate::text::number::{self, Evidence};
+use crate::text::{self, Decimal, TextOptions, is_missing, plain_name};
+
+/// A table as its author meant it, whatever saved it.
+///
+/// Titles above the header, blank rows and comments are passed over, and a column is found
+/// whatever the case and spacing of its name.
+///
+/// ```
+/// let text = "Lactate study\n\nID;Lactate\n007;1,4\n7;NA\n";
+/// let table = vagal_pipeline::Table::parse(text, &["id"], &Default::default())?;
+/// assert_eq!(table.text(0, table.require("id")?), Some("007"));
+/// assert_eq!(table.numbers(table.require("lactate")?)?, [Some(1.4), None]);
+/// # Ok::<(), vagal_pipeline::InputError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Table {
+    file: Option<PathBuf>,
+    cells: Cells,
+    /// Empty where the table has no header.
+    names: Vec<String>,
+    /// The rows of `cells` that hold data.
+    body: Vec<u32>,
+    width: usize,
+    /// The number of rows of `cells` above the header or the data.
+    preamble: usize,
+    separator: Option<Separator>,
+    options: TextOptions,
+}
+
+impl Table {
+    /// Reads a file. The header is the first row that has all of the `wanted` names, or else is
+    /// told by its shape.
+    pub fn read(path: &Path, wanted: &[&str], options: &TextOptions) -> Result<Self> {
+        Self::from_bytes(text::read_bytes(path)?, wanted, options)
+            .map(|table| table.of_file(path))
+            .map_err(|error| error.in_file(path))
+    }
+
+    /// Reads delimited text, as [`Table::read`] does.
+    pub fn parse(text: &str, wanted: &[&str], options: &TextOptions) -> Result<Self> {
+        let (cells, separator) = delimited::split(text, options)?;
+        let table = Self::new(cells, Some(separator), wanted, options)?;
+        if let Some(&last) = table.body.last()
+            && !text.ends_with('\n')
+            && table.cells.is_ragged_end(last as usize, table.width)
+        {
+            return Err(InputError::damaged("its last line is cut short").at_line(table.cells.line(last as usize)));
+        }
+        Ok(table)
+    }
+
+    /// Whether these first bytes are those of a workbook or of Parquet.
+    pub(crate) fn is_binary(start: &[u8]) -> bool {
+        workbook::recognises(start) || parquet::recognises(start)
+    }
+
+    pub(crate) fn from_bytes(bytes: Vec<u8>, wanted: &[&str], options: &TextOptions) -> Result<Self> {
+        if !Self::is_binary(&bytes) {
+            return Self::parse(&text::decode(bytes, options)?, wanted, options);
+        }
+        // Both readers are others' work, and index freely into what a file claims.
+        let read = || {
+            if parquet::recognises(&bytes) { parquet::cells(bytes) } else { workbook::cells(&bytes, wanted, options) }
+        };
+        let cells = std::panic::catch_unwind(read)
+            .unwrap_or_else(|_| Err(InputError::damaged("its parts do not fit together")))?;
+        Self::new(cells, None, wanted, options)
+    }
+
+    fn new(cells: Cells, separator: Option<Separator>, wanted: &[&str], options: &TextOptions) -> Result<Self> {
+        let header::Layout { names, body, width, preamble } = header::find(&cells, wanted)?;
+        Ok(Self { file: None, cells, names, body, width, preamble, separator, options: options.clone() })
+    }
+
+    pub(crate) fn of_file(self, path: &Path) -> Self {
+        Self { file: Some(path.to_owned()), ..self }
+    }
+
+    /// The header, which is empty if there is none.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The number of data rows.
+    pub fn rows(&self) -> usize {
+        self.body.len()
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The rows above the header, each as its cells.
+    pub(crate) fn preamble(&self) -> impl Iterator<Item = Vec<&str>> {
+        (0..self.preamble).map(|row| self.cells.row(row).collect())
+    }
+
+    /// Whether the file opens with the comment `# Simulated`, or has a column that says so.
+    pub fn is_simulated(&self) -> bool {
+        let says_so = |column: usize| self.rows() > 0 && self.cell(0, column) == "simulated";
+        self.preamble().any(|row| row[0].starts_with("# Simulated")) || self.find_any(&["data"]).is_some_and(says_so)
+    }
+
+    /// The line of the file that a data row is on.
+    pub fn line(&self, row: usize) -> usize {
+        self.cells.line(self.body[row] as usize)
+    }
+
+    /// An error at a data row.
+    pub fn error_at(&self, row: usize, cause: impl Into<String>, remedy: impl Into<String>) -> InputError {
+        self.error(cause, remedy).at_line(self.line(row))
+    }
+
+    pub(crate) fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> InputError {
+        InputError { file: self.file.clone(), ..InputError::new(cause, remedy) }
+    }
+
+    /// The column with this name, or with this number from 1. It is an error if there is none, or two.
+    pub fn require(&self, name: &str) -> Result<usize> {
+        let named = |same: &dyn Fn(&str) -> bool| {
+            (0..self.names.len()).filter(|&column| same(&self.names[column])).collect::<Vec<_>>()
+        };
+        let mut found = named(&|other| other == name);
+        if found.is_empty() {
+            found = named(&|other| plain_name(other) == plain_name(name));
+        }
+        match (found.as_slice(), name.parse::<usize>()) {
+            ([column], _) => Ok(*column),
+            ([], Ok(number)) if (1..=self.width).contains(&number) => Ok(number - 1),
+            ([], _) if self.names.is_empty() => Err(self.error(
+                format!("there is no header, so no column `{name}`"),
+                "add a header, or name the column by its number",
+            )),
+            ([], _) => {
+                Err(self.error(format!("there is no column `{name}`"), format!("name one of {}", listed(&self.names))))
+            }
+            _ => Err(self.error(format!("two columns are called `{name}`"), "rename one of them")),
+        }
+    }
+
+    /// The first column that has one of these plain names, tried in their order.
+    pub(crate) fn find_any(&self, names: &[&str]) -> Option<usize> {
+        let plain: Vec<String> = self.names.iter().map(|name| plain_name(name)).collect();
+        names.iter().find_map(|name| plain.iter().position(|other| other == name))
+    }
+
+    pub(crate) fn column_name(&self, column: usize) -> String {
+        self.names
+            .get(column)
+            .filter(|name| !name.is_empty())
+            .map_or_else(|| format!("column {}", column + 1), |name| format!("column {}", quoted(name)))
+    }
+
+    /// A cell as written, trimmed.
+    pub fn cell(&self, row: usize, column: usize) -> &str {
+        self.cells.get(self.body[row] as usize, column)
+    }
+
+    /// A cell, unless it is empty or says that its value is missing.
+    pub fn text(&self, row: usize, column: usize) -> Option<&str> {
+        Some(self.cell(row, column)).filter(|cell| !is_missing(cell))
+    }
+
+    /// A column's numbers. A cell that is neither a number nor missing is an error.
+    pub fn numbers(&self, column: usize) -> Result<Vec<Option<f64>>> {
+        let decimal = self.decimal(column)?;
+        let read = |row: usize| {
+            let Some(cell) = self.text(row, column) else { return Ok(None) };
+            number::parse(cell, decimal).map(Some).ok_or_else(|| {
+                let cause = format!("{} in {} is not a number", quoted(cell), self.column_name(column));
+                let remedy = if number::is_number(cell) {
+                    "use one decimal mark throughout"
+                } else {
+                    "correct it, or write NA for a missing value"
+                };
+                self.error_at(row, cause, remedy)
+            })
+        };
+        (0..self.rows()).map(read).collect()
+    }
+
+    /// The share of a column's values that are numbers.
+    pub fn numeric_share(&self, column: usize) -> f64 {
+        let values = || (0..self.rows()).filter_map(|row| self.text(row, column));
+        values().filter(|cell| number::is_number(cell)).count() as f64 / values().count().max(1) as f64
+    }
+
+    fn decimal(&self, column: usize) -> Result<Decimal> {
+        let evidence = |column: usize| number::evidence((0..self.rows()).map(|row| self.cell(row, column)));
+        if let Some(decimal) = self.options.decimal.filter(|_| self.separator.is_some()) {
+            return Ok(decimal);
+        }
+        let mark = match evidence(column) {
+            Evidence::None => return Ok(Decimal::Point),
+            Evidence::Certain(decimal) => return Ok(decimal),
+            Evidence::Either(mark) => mark,
+        };
+        let elsewhere = (0..self.width)
+            .find_map(|other| if let Evidence::Certain(decimal) = evidence(other) { Some(decimal) } else { None });
+        match (elsewhere, mark, self.separator) {
+            (_, Decimal::Point, None | Some(Separator::Comma)) => Ok(Decimal::Point),
+            (Some(decimal), ..) => Ok(decimal),
+            (None, Decimal::Comma, Some(Separator::Comma)) if self.width > 1 => Err(self.error(
+                format!("a comma in {} may mark thousands or a fraction", self.column_name(column)),
+                "set `decimal` to \"point\" or \"comma\"",
+            )),
+            (None, mark, _) => Ok(mark),
+        }
+    }
+}

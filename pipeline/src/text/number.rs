@@ -1,0 +1,102 @@
+//! Numbers with either decimal mark, and with or without marks between their thousands.
+
+use super::Decimal;
+
+const SPACERS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '’'];
+
+impl Decimal {
+    fn marks(self) -> (char, char) {
+        match self {
+            Self::Point => ('.', ','),
+            Self::Comma => (',', '.'),
+        }
+    }
+}
+
+pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+    let finite = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite());
+    if decimal == Decimal::Point
+        && let Some(number) = finite(cell)
+    {
+        return Some(number);
+    }
+    let (mark, grouping) = decimal.marks();
+    let negated = cell.strip_prefix(['-', '−']);
+    let digits = negated.or(cell.strip_prefix('+')).unwrap_or(cell);
+    if !digits.starts_with(|c: char| c.is_ascii_digit() || c == mark) {
+        return None;
+    }
+    let is_spacer = |c: char| c == grouping || SPACERS.contains(&c);
+    let (whole, fraction) = digits.split_once(mark).map_or((digits, None), |(whole, fraction)| (whole, Some(fraction)));
+    if whole.contains(is_spacer) && !is_grouped(whole, is_spacer) {
+        return None;
+    }
+    let whole = whole.replace(is_spacer, "");
+    let number = finite(&fraction.map_or(whole.clone(), |fraction| format!("{whole}.{fraction}")))?;
+    Some(if negated.is_some() { -number } else { number })
+}
+
+pub(crate) fn is_number(cell: &str) -> bool {
+    parse(cell, Decimal::Point).or_else(|| parse(cell, Decimal::Comma)).is_some()
+}
+
+fn is_grouped(whole: &str, is_spacer: impl Fn(char) -> bool) -> bool {
+    let mut groups = whole.split(is_spacer);
+    let leads = groups.next().is_some_and(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+    leads && groups.all(|group| group.len() == 3)
+}
+
+/// What a column says about its decimal mark.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Evidence {
+    /// No cell has a mark.
+    None,
+    /// A cell can be read in this way only.
+    Certain(Decimal),
+    /// Every marked cell is like `1,023`, and this is the mark that they hold.
+    Either(Decimal),
+}
+
+pub(crate) fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Evidence {
+    let (mut mark, mut hundreds, mut small) = (None, 0, 0);
+    for cell in cells {
+        if !cell.bytes().any(|byte| matches!(byte, b'.' | b',')) {
+            match cell.trim_start_matches('-') {
+                digits if !digits.bytes().all(|byte| byte.is_ascii_digit()) => {}
+                digits if digits.len() == 3 => hundreds += 1,
+                "" | "0" => {}
+                _ => small += 1,
+            }
+            continue;
+        }
+        match (parse(cell, Decimal::Point), parse(cell, Decimal::Comma)) {
+            (Some(_), None) => return Evidence::Certain(Decimal::Point),
+            (None, Some(_)) => return Evidence::Certain(Decimal::Comma),
+            (Some(_), Some(_)) => mark = Some(if cell.contains('.') { Decimal::Point } else { Decimal::Comma }),
+            (None, None) => {}
+        }
+    }
+    match mark {
+        // Among 812 and 954, `1,023` is over a thousand.
+        Some(Decimal::Comma) if hundreds > 0 && small == 0 => Evidence::Certain(Decimal::Point),
+        Some(Decimal::Point) if hundreds > 2 && small == 0 => Evidence::Certain(Decimal::Comma),
+        Some(mark) => Evidence::Either(mark),
+        None => Evidence::None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_told_from_fractions() {
+        assert_eq!(parse("1.023,5", Decimal::Comma), Some(1023.5));
+        assert_eq!(parse("−1 023.5", Decimal::Point), Some(-1023.5));
+        assert_eq!(parse("0,812", Decimal::Point), None);
+        assert_eq!(parse("inf", Decimal::Point), None);
+        assert_eq!(evidence(["812", "1,023"].into_iter()), Evidence::Certain(Decimal::Point));
+        assert_eq!(evidence(["1,023", "0,812"].into_iter()), Evidence::Certain(Decimal::Comma));
+        assert_eq!(evidence(["1,023", "1"].into_iter()), Evidence::Either(Decimal::Comma));
+    }
+}

@@ -1,0 +1,218 @@
+//! The description of a cohort, as its TOML file has it.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::error::{Error, Result};
+use crate::figures;
+
+const MOST_SUBJECTS: usize = 100_000;
+
+/// A cohort to simulate: its groups, the states that its subjects pass through, and the files to write.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    format: Spanned<u32>,
+    figures: Option<String>,
+    #[serde(default)]
+    pub(crate) log: Logarithm,
+    #[serde(default)]
+    pub(crate) interpolation: Interpolation,
+    /// The correlation between a subject's values in any two states.
+    #[serde(default = "usual_persistence")]
+    pub(crate) persistence: f64,
+    #[serde(default = "usual_artefacts")]
+    pub(crate) artefacts_per_1000: f64,
+    pub(crate) groups: Vec<Group>,
+    #[serde(default)]
+    pub(crate) states: BTreeMap<String, State>,
+    #[serde(default)]
+    pub(crate) recordings: Vec<Recording>,
+    #[serde(default)]
+    pub(crate) tables: Vec<Table>,
+}
+
+fn usual_persistence() -> f64 {
+    0.85
+}
+
+fn usual_artefacts() -> f64 {
+    1.0
+}
+
+/// The logarithm that `ln_lf` and `ln_hf` are given in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Logarithm {
+    #[default]
+    Ln,
+    Ln1p,
+}
+
+/// The resampling of the analysis that gave the powers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Interpolation {
+    #[default]
+    Cubic,
+    Linear,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Group {
+    #[serde(default)]
+    pub name: String,
+    pub size: usize,
+    /// Its levels, for the tables.
+    #[serde(default)]
+    pub columns: IndexMap<String, String>,
+}
+
+pub(crate) type State = BTreeMap<String, Spanned<Value>>;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(
+    untagged,
+    expecting = "a number, [mean, SD], a state's name after `like`, or a table of mean, sd, min, grid and persistence"
+)]
+pub(crate) enum Value {
+    Fixed(f64),
+    Spread([f64; 2]),
+    Name(String),
+    Full(Quantity),
+}
+
+/// What a parameter is drawn from. A published figure may supply the mean and SD.
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Quantity {
+    pub mean: Option<f64>,
+    pub sd: Option<f64>,
+    pub min: Option<f64>,
+    /// Round to the first number plus a multiple of the second.
+    pub grid: Option<[f64; 2]>,
+    pub persistence: Option<f64>,
+}
+
+impl Value {
+    pub fn quantity(&self) -> Option<Quantity> {
+        match *self {
+            Self::Fixed(mean) => Some(Quantity { mean: Some(mean), ..Quantity::default() }),
+            Self::Spread([mean, sd]) => Some(Quantity { mean: Some(mean), sd: Some(sd), ..Quantity::default() }),
+            Self::Full(quantity) => Some(quantity),
+            Self::Name(_) => None,
+        }
+    }
+}
+
+/// The words that stand for the `{names}` in one use of a recording or a table's row.
+pub(crate) type Words = IndexMap<String, toml::Value>;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Recording {
+    pub file: Spanned<String>,
+    pub events: Option<Spanned<String>>,
+    #[serde(default)]
+    pub each: Vec<Words>,
+    /// Parameters to write beside each beat.
+    #[serde(default)]
+    pub channels: Vec<String>,
+    pub segments: Vec<Segment>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Segment {
+    pub state: Spanned<String>,
+    pub seconds: f64,
+    /// A note at its start.
+    pub event: Option<String>,
+    /// A state that is passed on the way, as the dip on standing up is.
+    pub through: Option<Spanned<String>>,
+    pub ramp: Option<Ramp>,
+    /// The subjects, from 1, whose signal is lost here.
+    #[serde(default)]
+    pub lost: Vec<usize>,
+}
+
+/// Stages of a rising load, each of the segment's length, up to its state's own load.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Ramp {
+    pub load: String,
+    pub start: f64,
+    pub step: f64,
+    /// The states at lesser shares of the greatest load.
+    pub below: Vec<(f64, Spanned<String>)>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Table {
+    pub file: Spanned<String>,
+    pub state: Spanned<String>,
+    /// Parameters to write; `column = parameter` writes one under another name.
+    #[serde(default)]
+    pub columns: Vec<String>,
+    /// With none, a row for each subject, with their group's levels.
+    #[serde(default)]
+    pub each: Vec<Words>,
+}
+
+impl Description {
+    /// The file of published figures that a description names, if it names one and can be read.
+    pub fn figures_file(text: &str) -> Option<String> {
+        toml::from_str::<Self>(text).ok()?.figures
+    }
+
+    /// Reads a description, with the text of the file that [`Description::figures_file`] names.
+    pub fn parse(text: &str, figures: Option<&str>) -> Result<Self> {
+        let refused = |error: toml::de::Error| Error {
+            span: error.span(),
+            ..Error::new(error.message(), "correct the description at this place")
+        };
+        let mut description: Self = toml::from_str(text).map_err(refused)?;
+        if *description.format.get_ref() != 1 {
+            return Err(Error::new("this vagal reads descriptions of format 1", "install a newer one")
+                .at(description.format.span()));
+        }
+        if let Some(figures) = figures {
+            figures::add(figures, &mut description.states)?;
+        }
+        let subjects = description.groups.iter().fold(0_usize, |sum, group| sum.saturating_add(group.size));
+        if !(1..=MOST_SUBJECTS).contains(&subjects) {
+            return Err(Error::new(format!("the groups hold {subjects} subjects"), "give them from 1 to 100,000"));
+        }
+        if !(0.0..=1.0).contains(&description.persistence) || !(0.0..=200.0).contains(&description.artefacts_per_1000) {
+            return Err(Error::new(
+                "a setting is out of its range",
+                "give `persistence` from 0 to 1, and `artefacts_per_1000` from 0 to 200",
+            ));
+        }
+        Ok(description)
+    }
+}
+
+pub(crate) fn word(value: &toml::Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+/// A text with each `{name}` replaced by its word.
+pub(crate) fn fill(template: &Spanned<String>, words: &Words) -> Result<String> {
+    let filled = words
+        .iter()
+        .fold(template.get_ref().clone(), |text, (name, value)| text.replace(&format!("{{{name}}}"), &word(value)));
+    if filled.contains('{') {
+        return Err(Error::new(
+            format!("`{filled}` has a name in braces that stands for nothing"),
+            "give it a word in `each`",
+        )
+        .at(template.span()));
+    }
+    Ok(filled)
+}

@@ -1,0 +1,161 @@
+//! One subject's passage through a recording's segments, as a course over time for each parameter.
+
+use std::f64::consts::PI;
+use std::ops::Range;
+
+use crate::cohort::{Cohort, Parameters};
+use crate::description::{Ramp, Recording, Segment, Words};
+use crate::error::{Error, Result};
+
+/// The rate at which courses are sampled.
+pub(crate) const RATE_HZ: f64 = 10.0;
+const LONGEST_S: f64 = 7.0 * 86_400.0;
+const MOST_STAGES: f64 = 1000.0;
+
+struct Stage {
+    samples: Range<usize>,
+    name: String,
+    target: Parameters,
+    through: Option<Parameters>,
+}
+
+#[derive(Default)]
+pub(crate) struct Timeline {
+    stages: Vec<Stage>,
+    pub events: Vec<(f64, String)>,
+    /// The times, in seconds, in which no beat is recorded.
+    pub lost: Vec<Range<f64>>,
+    /// The parameters that a machine sets, which change at once.
+    loads: Vec<String>,
+}
+
+impl Timeline {
+    pub fn new(recording: &Recording, words: &Words, cohort: &Cohort, subject: usize) -> Result<Self> {
+        let mut timeline = Self::default();
+        for segment in &recording.segments {
+            let start = timeline.seconds();
+            timeline.events.extend(segment.event.clone().map(|label| (start, label)));
+            let target = cohort.state(&segment.state, words, subject)?;
+            let mut through = segment.through.as_ref().map(|name| cohort.state(name, words, subject)).transpose()?;
+            let targets = match &segment.ramp {
+                Some(ramp) => timeline
+                    .ramp(ramp, target, words, cohort, subject)
+                    .map_err(|error| error.at(segment.state.span()))?,
+                None => vec![target],
+            };
+            targets.into_iter().try_for_each(|target| timeline.push(segment, target, through.take()))?;
+            timeline.lost.extend(segment.lost.contains(&(subject + 1)).then(|| start..timeline.seconds()));
+        }
+        if timeline.stages.is_empty() {
+            return Err(Error::new("this recording has no segments", "give it at least one").at(recording.file.span()));
+        }
+        Ok(timeline)
+    }
+
+    fn push(&mut self, segment: &Segment, target: Parameters, through: Option<Parameters>) -> Result<()> {
+        if !(1.0..=LONGEST_S - self.seconds()).contains(&segment.seconds) {
+            return Err(Error::new(
+                "this segment's `seconds` is out of range",
+                "give at least 1, and at most seven days in all",
+            )
+            .at(segment.state.span()));
+        }
+        let samples = self.samples()..self.samples() + (segment.seconds * RATE_HZ).round() as usize;
+        self.stages.push(Stage { samples, name: segment.state.get_ref().clone(), target, through });
+        Ok(())
+    }
+
+    /// A state for each load, between those that are given for shares of the subject's greatest.
+    fn ramp(
+        &mut self,
+        ramp: &Ramp,
+        peak: Parameters,
+        words: &Words,
+        cohort: &Cohort,
+        subject: usize,
+    ) -> Result<Vec<Parameters>> {
+        let greatest = *peak.get(&ramp.load).ok_or_else(|| {
+            Error::new(format!("the ramp's state has no `{}`", ramp.load), "give it the load at exhaustion")
+        })?;
+        let stages = ((greatest - ramp.start) / ramp.step).round() + 1.0;
+        if !(1.0..MOST_STAGES).contains(&stages)
+            || ramp.below.is_empty()
+            || !ramp.below.iter().map(|(share, _)| *share).chain([1.0]).is_sorted_by(|a, b| a < b)
+        {
+            return Err(Error::new(
+                "this ramp has no stages that lead to its state",
+                "check `start` and `step`, and list rising shares under 1 in `below`",
+            ));
+        }
+        self.loads.push(ramp.load.clone());
+        let mut anchors = ramp
+            .below
+            .iter()
+            .map(|(share, name)| Ok((*share, cohort.state(name, words, subject)?)))
+            .collect::<Result<Vec<_>>>()?;
+        anchors.push((1.0, peak));
+        let stage = |index: usize| {
+            let load = ramp.start + ramp.step * index as f64;
+            let share = load / (ramp.start + ramp.step * (stages - 1.0));
+            let upper = anchors.partition_point(|(anchor, _)| *anchor < share).clamp(1, anchors.len() - 1);
+            let ((from, low), (to, high)) = (&anchors[upper - 1], &anchors[upper]);
+            let part = ((share - from) / (to - from)).clamp(0.0, 1.0);
+            let mut parameters: Parameters = high
+                .iter()
+                .map(|(name, high)| (name.clone(), low.get(name).map_or(*high, |low| low + part * (high - low))))
+                .collect();
+            parameters.insert(ramp.load.clone(), load);
+            parameters
+        };
+        Ok((0..stages as usize).map(stage).collect())
+    }
+
+    pub fn samples(&self) -> usize {
+        self.stages.last().map_or(0, |stage| stage.samples.end)
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.samples() as f64 / RATE_HZ
+    }
+
+    /// A parameter at every sample. It nears each stage's value exponentially, after first passing
+    /// smoothly through the value of any state on the way.
+    pub fn course(&self, name: &str) -> Result<Vec<f64>> {
+        let is_load = self.loads.iter().any(|load| load == name);
+        let mut course: Vec<f64> = Vec::with_capacity(self.samples());
+        for stage in &self.stages {
+            let lacks = || {
+                Error::new(
+                    format!("the state `{}` has no `{name}`", stage.name),
+                    "give it one, or put one in the state `default`",
+                )
+            };
+            let target = stage.target.get(name).copied().or(is_load.then_some(0.0)).ok_or_else(lacks)?;
+            let mut value = course.last().copied().unwrap_or(target);
+            let timing = |of: &Parameters, what: &str| {
+                of.get(&format!("{name}_{what}")).or(of.get(what)).map(|seconds| seconds.max(0.0) * RATE_HZ)
+            };
+            if let Some((through, &dip)) =
+                stage.through.as_ref().and_then(|through| Some((through, through.get(name)?)))
+            {
+                let (reach, hold) =
+                    (timing(through, "reach_s").unwrap_or(10.0 * RATE_HZ), timing(through, "hold_s").unwrap_or(0.0));
+                let on_the_way = |sample: usize| {
+                    value + (dip - value) * (0.5 - 0.5 * (PI * ((sample + 1) as f64 / reach).min(1.0)).cos())
+                };
+                course.extend((0..((reach + hold) as usize).min(stage.samples.len())).map(on_the_way));
+                value = course.last().copied().unwrap_or(value);
+            }
+            let remains = if is_load {
+                0.0
+            } else {
+                timing(&stage.target, "settle_s").map_or(0.0, |samples| (-samples.recip()).exp())
+            };
+            course.resize_with(stage.samples.end, || {
+                value = target + (value - target) * remains;
+                value
+            });
+        }
+        Ok(course)
+    }
+}

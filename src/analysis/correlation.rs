@@ -1,0 +1,36 @@
+//! A measure against a predictor: over subjects, or within them.
+
+use super::finding::Term;
+use super::regression::points_of;
+use super::sample::Sample;
+use super::{Analysed, Points};
+use crate::study::analysis::TestKind;
+
+pub fn run(sample: &Sample, analysed: &mut Analysed) {
+    let test = sample.analysis.test;
+    let predictor = analysed.predictor.as_ref().map(|predictor| predictor.name.clone()).unwrap_or_default();
+    let (least, lack) = if test == TestKind::Rmcorr { (2, "fewer than two rows") } else { (1, "no row") };
+    let mut subjects = Vec::new();
+    for own in sample.subjects() {
+        match points_of(own) {
+            points if points.len() >= least => subjects.push(points),
+            _ => sample.leave_out(own[0].subject, format!("{lack} with both a value and {predictor}"), analysed),
+        }
+    }
+    let (x, y): (Vec<f64>, Vec<f64>) = subjects.iter().flatten().copied().unzip();
+    let result = match test {
+        TestKind::Pearson => vagal_stats::pearson(&x, &y),
+        TestKind::Spearman => vagal_stats::spearman(&x, &y),
+        _ => vagal_stats::repeated_measures_correlation(
+            &subjects.iter().map(|points| points.iter().copied().unzip()).collect::<Vec<_>>(),
+        ),
+    };
+    analysed.findings.push(sample.finding(test.name(), Term::Named(predictor), subjects.len()).with_result(result));
+    let line = vagal_stats::fit_polynomial(&x, &y, 1).ok().filter(|_| test == TestKind::Pearson);
+    analysed.points.push(Points {
+        measure: sample.measure,
+        stratum: sample.stratum.clone(),
+        subjects,
+        curve: line.map(|line| line.coefficients).unwrap_or_default(),
+    });
+}

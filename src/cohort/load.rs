@@ -1,0 +1,235 @@
+//! Taking one file from the disk to its epochs.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use vagal_pipeline::{InputError, Method, NoteOptions, Part, Plan, ReadOptions, Recording, read_each};
+
+use super::pattern::{Match, Pattern, fill};
+use super::{Cohort, Depth, Failed, Processed};
+use crate::problem::{Problem, Result};
+use crate::study::Study;
+use crate::study::recordings::{NoteFile, RecordingSet};
+
+type Levels = Vec<(String, String)>;
+
+pub fn plan(study: &Study, set: &RecordingSet) -> Result<Plan> {
+    let protocol = study.protocol_of(set).map(|spec| spec.protocol.clone()).unwrap_or_default();
+    let methods: Vec<(String, Method)> =
+        study.methods.iter().map(|(name, resolved)| (name.clone(), resolved.method.clone())).collect();
+    let channels: Vec<String> = set.options.channels.iter().map(|(name, _)| name.clone()).collect();
+    Plan::new(protocol, &methods, &channels).map_err(|error| Problem::from(error).at(&set.files.place))
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub recordings: Vec<Processed>,
+    pub failed: Vec<Failed>,
+    pub inputs: Vec<(String, PathBuf)>,
+}
+
+pub struct Loader<'a> {
+    study: &'a Study,
+    cohort: &'a Cohort,
+    /// Each subject's columns, where the study has a subject table.
+    subjects: Option<HashMap<String, Levels>>,
+}
+
+/// Reads a recording again, with its notes.
+pub fn reload(study: &Study, cohort: &Cohort, recording: &Processed) -> Result<Recording> {
+    let loader = Loader::new(study, cohort);
+    let changed = || Problem::new(format!("{} has changed during the run", recording.file.name), "run the study again");
+    let part = loader.read(recording.set, &recording.file)?.into_iter().nth(recording.part).ok_or_else(changed)?;
+    loader.complete(
+        &study.recordings[recording.set],
+        part.recording?,
+        &recording.subject,
+        &recording.levels,
+        &mut Vec::new(),
+    )
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(study: &'a Study, cohort: &'a Cohort) -> Self {
+        let subjects = cohort.subjects.as_ref().map(|table| {
+            let columns: Vec<_> = table.column_names().into_iter().map(|name| (table.labels(&name), name)).collect();
+            let values = |row: usize| {
+                columns.iter().filter_map(|(labels, name)| Some((name.clone(), labels[row].clone()?))).collect()
+            };
+            table.labels("subject").into_iter().enumerate().filter_map(|(row, id)| Some((id?, values(row)))).collect()
+        });
+        Self { study, cohort, subjects }
+    }
+
+    fn read(&self, set: usize, file: &Match) -> Result<Vec<Part>> {
+        let mut options: ReadOptions = self.study.recordings[set].options.clone();
+        options.phase =
+            self.study.protocol_of(&self.study.recordings[set]).and_then(|spec| spec.column.clone()).or(options.phase);
+        options.rr_range =
+            self.cohort.plans[set].as_ref().map_or(options.rr_range, |plan| plan.methods()[0].1.rr_range);
+        read_each(&file.path, &options).map_err(|error| self.shorten(error))
+    }
+
+    /// With the file's name from the data folder, so that a report does not depend on where that is.
+    fn shorten(&self, mut error: InputError) -> Problem {
+        error.file = error.file.map(|file| file.strip_prefix(&self.cohort.data).map_or(file.clone(), PathBuf::from));
+        error.into()
+    }
+
+    pub fn process(&self, set: usize, file: &Match, depth: Depth) -> Outcome {
+        let identify = |further: &[(String, String)]| {
+            let mut levels: Levels =
+                file.levels.iter().chain(further).chain(&self.study.recordings[set].fixed).cloned().collect();
+            let subject = levels.iter().position(|(factor, _)| factor == "subject").map(|index| levels.remove(index).1);
+            (subject, levels)
+        };
+        let mut outcome = Outcome { inputs: vec![(file.name.clone(), file.path.clone())], ..Outcome::default() };
+        let parts = self.read(set, file).unwrap_or_else(|problem| {
+            let (subject, levels) = identify(&[]);
+            outcome.failed.push(Failed { name: file.name.clone(), subject, levels, problem });
+            Vec::new()
+        });
+        let one = |(index, part): (usize, Part)| {
+            let (subject, levels) = identify(&part.factors);
+            let subject =
+                subject.unwrap_or_else(|| file.path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+            let own: String = part.factors.iter().map(|(factor, level)| format!(" ({factor} {level})")).collect();
+            let mut inputs = Vec::new();
+            let processed = self.check_identity(&subject, &levels).and_then(|()| {
+                let recording = part.recording.map_err(|error| self.shorten(error))?;
+                let recording =
+                    self.complete(&self.study.recordings[set], recording, &subject, &levels, &mut inputs)?;
+                let plan = self.cohort.plans[set].as_ref().expect("only a set with a plan has files");
+                let (epochs, quality) = match depth {
+                    Depth::Locate => (plan.locate(&recording)?, None),
+                    Depth::Measure => plan.run(&recording).map(|measured| (measured.epochs, Some(measured.quality)))?,
+                };
+                let (span, simulated, notes) = (recording.span(), recording.simulated, recording.notes);
+                Ok(Processed {
+                    set,
+                    file: file.clone(),
+                    part: index,
+                    subject: subject.clone(),
+                    levels: levels.clone(),
+                    span,
+                    quality,
+                    notes,
+                    simulated,
+                    epochs,
+                })
+            });
+            let fail = |mut problem: Problem| {
+                problem.cause = match problem.cause.strip_prefix(&file.name) {
+                    Some(rest) => format!("{}{own}{rest}", file.name),
+                    None if problem.place.is_some() => problem.cause,
+                    None => format!("{}{own}: {}", file.name, problem.cause),
+                };
+                Failed { name: format!("{}{own}", file.name), subject: Some(subject), levels, problem }
+            };
+            (processed.map_err(fail), inputs)
+        };
+        for (processed, inputs) in parts.into_par_iter().enumerate().map(one).collect::<Vec<_>>() {
+            outcome.inputs.extend(inputs);
+            match processed {
+                Ok(recording) => outcome.recordings.push(recording),
+                Err(failed) => outcome.failed.push(failed),
+            }
+        }
+        outcome
+    }
+
+    fn check_identity(&self, subject: &str, levels: &Levels) -> Result<()> {
+        if let Some(known) = self.subjects.as_ref().filter(|known| !known.contains_key(subject)) {
+            let unpadded = |id: &str| id.trim_start_matches('0').to_lowercase();
+            let remedy = match known.keys().filter(|id| unpadded(id) == unpadded(subject)).min() {
+                Some(id) => format!("the table has `{id}`, but ids are text: spell it the same in both places"),
+                None => "add a row for this subject".into(),
+            };
+            return Err(Problem::new(format!("the subject `{subject}` is not in the subject table"), remedy));
+        }
+        for (factor, level) in levels {
+            if let Some(known) = self.study.levels_of(factor).filter(|known| !known.contains(level)) {
+                let hint = Problem::unknown("level", level, known).remedy;
+                return Err(Problem::new(
+                    format!("`{level}` is not among the levels of `{factor}` under [factors]"),
+                    format!("add it there, or correct it: {hint}"),
+                ));
+            }
+            if let Some((_, listed)) =
+                self.columns_of(subject).iter().find(|(column, listed)| column == factor && listed != level)
+            {
+                return Err(Problem::new(
+                    format!("its `{factor}` is `{level}`, but the subject table has `{listed}`"),
+                    "correct one of them",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn columns_of(&self, subject: &str) -> &[(String, String)] {
+        self.subjects.as_ref().and_then(|subjects| subjects.get(subject)).map_or(&[], Vec::as_slice)
+    }
+
+    /// Adds what other files know about a recording: its start, events and diary.
+    fn complete(
+        &self,
+        set: &RecordingSet,
+        mut recording: Recording,
+        subject: &str,
+        levels: &Levels,
+        inputs: &mut Vec<(String, PathBuf)>,
+    ) -> Result<Recording> {
+        let values: Levels = [("subject".to_owned(), subject.to_owned())]
+            .iter()
+            .chain(levels)
+            .chain(self.columns_of(subject))
+            .cloned()
+            .collect();
+        if let Some(start) = &set.start {
+            recording.set_start(
+                &fill(&start.text, &values).map_err(|problem| problem.at(&start.place))?,
+                &set.options.text,
+            )?;
+        }
+        let mut locate = |notes: &NoteFile| -> Result<(PathBuf, NoteOptions)> {
+            let name = fill(&notes.file.text, &values).map_err(|problem| problem.at(&notes.file.place))?;
+            let plain = self.cohort.data.join(&name);
+            let path = match if plain.exists() {
+                Vec::new()
+            } else {
+                Pattern::parse(&name)?.find(&self.cohort.data, &|_| None)?
+            }
+            .as_slice()
+            {
+                [] => plain,
+                [only] => only.path.clone(),
+                [first, second, ..] => {
+                    return Err(Problem::new(
+                        format!("both {} and {} match `{name}`", first.name, second.name),
+                        "keep one, or narrow the pattern",
+                    ));
+                }
+            };
+            let mut options = notes.options.clone();
+            for (factor, column) in &notes.columns {
+                options.only.push((
+                    column.clone(),
+                    fill(&format!("{{{}}}", factor.text), &values).map_err(|problem| problem.at(&factor.place))?,
+                ));
+            }
+            inputs.push((name, path.clone()));
+            Ok((path, options))
+        };
+        if let Some(events) = &set.events {
+            let (path, options) = locate(events)?;
+            recording.add_events(&path, &options).map_err(|error| self.shorten(error))?;
+        }
+        if let Some(diary) = self.study.protocol_of(set).and_then(|spec| spec.diary.as_ref()) {
+            let (path, options) = locate(diary)?;
+            recording.add_diary(&path, &options).map_err(|error| self.shorten(error))?;
+        }
+        Ok(recording)
+    }
+}

@@ -1,0 +1,249 @@
+//! File patterns such as `subject_{subject}/{task}/*.txt`.
+
+use std::path::{Path, PathBuf};
+
+use regex::Regex;
+
+use crate::problem::{Problem, Result};
+
+#[derive(Debug, Clone, PartialEq)]
+enum Piece {
+    Text(String),
+    Factor(String),
+    Anything,
+}
+
+/// A path whose parts are made of pieces.
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    parts: Vec<Vec<Piece>>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Match {
+    /// From the data folder, with `/` between its parts.
+    pub name: String,
+    pub path: PathBuf,
+    pub levels: Vec<(String, String)>,
+}
+
+/// The levels that the study expects of a factor.
+pub type KnownLevels<'a> = &'a dyn Fn(&str) -> Option<Vec<String>>;
+
+fn pieces(mut text: &str) -> Result<Vec<Piece>> {
+    let mut pieces = Vec::new();
+    while let Some(at) = text.find(['{', '}', '*']) {
+        pieces.extend((at > 0).then(|| Piece::Text(text[..at].into())));
+        let after = &text[at + 1..];
+        text = match (&text[at..=at], after.split_once('}')) {
+            ("*", _) => {
+                pieces.push(Piece::Anything);
+                after
+            }
+            ("{", Some((name, rest))) if !name.trim().is_empty() && !name.contains('{') => {
+                pieces.push(Piece::Factor(name.trim().into()));
+                rest
+            }
+            _ => {
+                return Err(Problem::new(
+                    "the braces here do not pair up",
+                    "put each name between { and }, as in {subject}",
+                ));
+            }
+        };
+    }
+    pieces.extend((!text.is_empty()).then(|| Piece::Text(text.into())));
+    Ok(pieces)
+}
+
+/// A text with each `{name}` replaced by its value.
+pub fn fill(template: &str, values: &[(String, String)]) -> Result<String> {
+    let value = |piece: Piece| match piece {
+        Piece::Text(text) => Ok(text),
+        Piece::Anything => Ok("*".into()),
+        Piece::Factor(name) => match values.iter().find(|(known, _)| *known == name) {
+            Some((_, value)) => Ok(value.clone()),
+            None => Err(Problem::unknown("factor or subject column", &name, values.iter().map(|(known, _)| known))),
+        },
+    };
+    pieces(template)?.into_iter().map(value).collect()
+}
+
+impl Pattern {
+    pub fn parse(text: &str) -> Result<Self> {
+        Ok(Self { parts: text.split(['/', '\\']).map(pieces).collect::<Result<_>>()? })
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        for piece in self.parts.iter().flatten() {
+            if let Piece::Factor(name) = piece
+                && !names.contains(name)
+            {
+                names.push(name.clone());
+            }
+        }
+        names
+    }
+
+    /// The files under `root` that match, whatever their case, in the order of their names.
+    pub fn find(&self, root: &Path, known: KnownLevels) -> Result<Vec<Match>> {
+        let mut found = vec![Match { path: root.to_owned(), ..Match::default() }];
+        for (index, part) in self.parts.iter().enumerate() {
+            let is_last = index + 1 == self.parts.len();
+            found = match part.as_slice() {
+                [] if index == 0 => vec![Match { name: "/".into(), path: "/".into(), levels: Vec::new() }],
+                [] => found,
+                [Piece::Anything, Piece::Anything] if !is_last => {
+                    found.iter().flat_map(Match::with_all_folders).collect()
+                }
+                _ => {
+                    let matcher = Matcher::new(part, known)?;
+                    let mut children = Vec::new();
+                    for parent in &found {
+                        children.extend(matcher.children(parent, is_last)?);
+                    }
+                    children
+                }
+            };
+        }
+        found.retain(|file| !file.path.is_dir());
+        found.sort_by(|a, b| crate::frame::order::natural(&a.name, &b.name));
+        Ok(found)
+    }
+}
+
+impl Match {
+    fn child(&self, name: &str) -> Self {
+        let separator = if self.name.is_empty() || self.name.ends_with('/') { "" } else { "/" };
+        Self {
+            name: format!("{}{separator}{name}", self.name),
+            path: self.path.join(name),
+            levels: self.levels.clone(),
+        }
+    }
+
+    /// Without what macOS, Office and Windows leave beside people's files.
+    fn entries(&self) -> std::io::Result<Vec<String>> {
+        let folder = if self.path.as_os_str().is_empty() { Path::new(".") } else { &self.path };
+        let names = folder
+            .read_dir()?
+            .map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()))
+            .collect::<std::io::Result<Vec<_>>>()?;
+        let is_stray = |name: &String| {
+            name.starts_with('.')
+                || name.starts_with("~$")
+                || ["__MACOSX", "Thumbs.db", "desktop.ini"].contains(&name.as_str())
+        };
+        Ok(names.into_iter().filter(|name| !is_stray(name)).collect())
+    }
+
+    fn with_all_folders(&self) -> Vec<Self> {
+        let folders = self
+            .entries()
+            .unwrap_or_default()
+            .into_iter()
+            .map(|name| self.child(&name))
+            .filter(|child| child.path.is_dir() && !child.path.is_symlink());
+        [self.clone()].into_iter().chain(folders.flat_map(|folder| folder.with_all_folders())).collect()
+    }
+}
+
+/// One part of a path. Each pair of patterns gives the shortest and the longest reading of a name.
+struct Matcher<'a> {
+    pieces: &'a [Piece],
+    with_known_levels: [Regex; 2],
+    with_any_levels: [Regex; 2],
+}
+
+impl<'a> Matcher<'a> {
+    fn new(pieces: &'a [Piece], known: KnownLevels) -> Result<Self> {
+        let build = |known: KnownLevels, lazy: &str| {
+            let piece = |piece: &Piece| match piece {
+                Piece::Text(text) => format!("(?i:{})", regex::escape(text)),
+                Piece::Anything => ".*".into(),
+                Piece::Factor(name) => match known(name).filter(|levels| levels.len() < 2000) {
+                    Some(levels) => {
+                        format!("({})", levels.iter().map(|level| regex::escape(level)).collect::<Vec<_>>().join("|"))
+                    }
+                    None => format!("(.+{lazy})"),
+                },
+            };
+            Regex::new(&format!("^{}$", pieces.iter().map(piece).collect::<String>()))
+                .map_err(|error| Problem::new(format!("this pattern is too long: {error}"), "shorten it"))
+        };
+        Ok(Self {
+            pieces,
+            with_known_levels: [build(known, "?")?, build(known, "")?],
+            with_any_levels: [build(&|_| None, "?")?, build(&|_| None, "")?],
+        })
+    }
+
+    fn children(&self, parent: &Match, is_last: bool) -> Result<Vec<Match>> {
+        if let [Piece::Text(name)] = self.pieces
+            && parent.path.join(name).symlink_metadata().is_ok()
+        {
+            return Ok(vec![parent.child(name)]);
+        }
+        let entries = match parent.entries() {
+            Err(error) if error.kind() == std::io::ErrorKind::PermissionDenied => {
+                return Err(vagal_pipeline::InputError::unreadable(&parent.path, &error).into());
+            }
+            entries => entries.unwrap_or_default(),
+        };
+        let mut children = Vec::new();
+        for name in entries {
+            let read = |pattern: &Regex| {
+                Some(
+                    pattern
+                        .captures(&name)?
+                        .iter()
+                        .skip(1)
+                        .flatten()
+                        .map(|level| level.as_str().to_owned())
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let readings = |[short, long]: &[Regex; 2]| read(short).zip(read(long));
+            let Some((short, long)) = readings(&self.with_known_levels).or_else(|| readings(&self.with_any_levels))
+            else {
+                continue;
+            };
+            let mut child = parent.child(&name);
+            if child.path.is_dir() == is_last {
+                continue;
+            }
+            let factors: Vec<&String> = self
+                .pieces
+                .iter()
+                .filter_map(|piece| if let Piece::Factor(name) = piece { Some(name) } else { None })
+                .collect();
+            let agrees = |levels: &Vec<String>| {
+                factors.iter().zip(levels).all(|(factor, level)| {
+                    parent.levels.iter().all(|(known, value)| known != *factor || value == level)
+                })
+            };
+            // Beside a `*`, a factor takes the shortest reading: `{subject}_*` ends at the first underscore.
+            if short != long
+                && factors.len() > 1
+                && !self.pieces.contains(&Piece::Anything)
+                && agrees(&short)
+                && agrees(&long)
+            {
+                let cause = format!(
+                    "`{}` can be read two ways: `{}` may be `{}` or `{}`",
+                    child.name, factors[0], short[0], long[0]
+                );
+                return Err(Problem::new(cause, "list the levels of the other factors under [factors]"));
+            }
+            let Some(levels) = [short, long].into_iter().find(agrees) else { continue };
+            for (factor, level) in factors.into_iter().zip(levels) {
+                if child.levels.iter().all(|(known, _)| known != factor) {
+                    child.levels.push((factor.clone(), level));
+                }
+            }
+            children.push(child);
+        }
+        Ok(children)
+    }
+}

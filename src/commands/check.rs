@@ -1,0 +1,38 @@
+//! `vagal check`: every problem of a study, and who has which recordings.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Command};
+
+use super::{Outcome, given, jobs_arg, path, study_args, subcommand};
+use crate::cohort::Depth;
+use crate::cohort::grid::grid;
+use crate::output::terminal::{Format, emit, print, tell};
+use crate::problem::count_of;
+use crate::session::Session;
+
+pub fn command() -> Command {
+    subcommand(
+        "check",
+        "Finds every problem of a study without computing, and shows who has which recordings",
+        "vagal check my-study/study.toml",
+    )
+    .args(study_args())
+    .arg(jobs_arg())
+}
+
+pub fn execute(matches: &ArgMatches) -> Outcome {
+    let mut session = Session::open(&given::<PathBuf>(matches, "study"))?;
+    let cohort = session.work(path(matches, "data"), Depth::Locate, false).cohort;
+    print(&grid(&session.study, &cohort), Format::Table)?;
+    session.verdict()?;
+    let misfits = cohort.epochs().filter(|(.., epoch)| epoch.status != vagal_pipeline::Status::Ok).count();
+    if misfits > 0 {
+        tell(format_args!(
+            "warning: {} will not fit the phase or stage; the report will name them",
+            count_of(misfits, "epoch")
+        ));
+    }
+    let counts = [count_of(cohort.recordings.len(), "recording"), count_of(cohort.epochs().count(), "epoch")];
+    Ok(emit(|out| writeln!(out, "\nNo problems: {}.", counts.join(", ")))?)
+}

@@ -1,0 +1,98 @@
+//! `vagal hrv`: measures, with no study file.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Command};
+use indexmap::IndexSet;
+use rayon::prelude::*;
+use vagal_pipeline::{Column, Epoch, Plan, Protocol, ReadOptions, read_each};
+
+use super::{Outcome, flag_table, format_arg, given, jobs_arg, path_arg, refuse_call, refuse_input, subcommand};
+use crate::cohort::epoch_columns;
+use crate::output::marked;
+use crate::output::terminal::{Format, print, tell};
+use crate::problem::{Failure, Problem, Problems, printable};
+use crate::study::flags::args;
+use crate::study::method::{self, BEAT_KEYS, MEASURE_KEYS};
+use crate::study::protocol::{CUT_KEYS, ProtocolSpec};
+use crate::study::recordings::{READ_KEYS, TEXT_KEYS, read_options};
+
+pub fn command() -> Command {
+    subcommand("hrv", "Measures recordings, with no study file", "vagal hrv my-study/rr/01_before.csv --every 2min")
+        .arg(path_arg("files", "FILE", "The recordings").required(true).num_args(1..))
+        .args([format_arg(), jobs_arg()])
+        .args(args(CUT_KEYS, "Epochs"))
+        .args(args(BEAT_KEYS, "Method").chain(args(MEASURE_KEYS, "Method")))
+        .args(args(READ_KEYS, "Reading").chain(args(TEXT_KEYS, "Reading")))
+}
+
+struct Measured {
+    file: String,
+    factors: Vec<(String, String)>,
+    epochs: Vec<Epoch>,
+    notes: Vec<String>,
+    simulated: bool,
+}
+
+pub fn execute(matches: &ArgMatches) -> Outcome {
+    let mut problems = Problems::default();
+    let method = method::resolve(&flag_table(&[BEAT_KEYS, MEASURE_KEYS], matches, &mut problems), &mut problems).method;
+    let mut options =
+        read_options(&flag_table(&[READ_KEYS, TEXT_KEYS], matches, &mut problems), &Default::default(), &mut problems);
+    options.rr_range = method.rr_range;
+    let rule = ProtocolSpec::default().rule(&flag_table(&[CUT_KEYS], matches, &mut problems), &mut problems);
+    if let Some(channel) = rule.per.as_ref().filter(|channel| options.channels.iter().all(|(name, _)| name != *channel))
+    {
+        options.channels.push((channel.clone(), channel.clone()));
+    }
+    if options.phase.is_some() {
+        problems.push(Problem::new("phases need a study file", "remove `phase` from `--columns`"));
+    }
+    refuse_call(problems)?;
+    let mut protocol = Protocol::default();
+    protocol.epochs.push(rule);
+    let channels: Vec<String> = options.channels.iter().map(|(name, _)| name.clone()).collect();
+    let plan = Plan::new(protocol, &[("default".into(), method)], &channels)
+        .map_err(|error| Failure::WrongCall(Problem::from(error).render(None)))?;
+
+    let files: Vec<&PathBuf> = matches.get_many("files").into_iter().flatten().collect();
+    let mut problems = Problems::default();
+    let outcomes: Vec<_> = files.par_iter().flat_map_iter(|file| measure(file, &plan, &options)).collect();
+    let recordings: Vec<Measured> = outcomes.into_iter().filter_map(|outcome| problems.take(outcome)).collect();
+    for note in recordings
+        .iter()
+        .flat_map(|own| own.notes.iter().map(|note| printable(&format!("{}: {note}", own.file))))
+        .collect::<IndexSet<_>>()
+    {
+        tell(format_args!("note: {note}"));
+    }
+    refuse_input(problems)?;
+
+    let rows = || recordings.iter().flat_map(|own| own.epochs.iter().map(move |epoch| (own, epoch)));
+    let mut columns = vec![Column::text("recording", rows().map(|(own, _)| Some(&own.file)))];
+    columns.extend(
+        options
+            .factors
+            .iter()
+            .enumerate()
+            .map(|(index, (name, _))| Column::text(name, rows().map(|(own, _)| Some(&own.factors.get(index)?.1)))),
+    );
+    columns.push(Column::whole("step", rows().map(|(_, epoch)| epoch.step)));
+    columns.extend(epoch_columns(rows().map(|(_, epoch)| (&plan, epoch)), plan.measures().iter()));
+    Ok(print(&marked(columns, recordings.iter().any(|own| own.simulated)), given::<Format>(matches, "format"))?)
+}
+
+fn measure(file: &PathBuf, plan: &Plan, options: &ReadOptions) -> Vec<Result<Measured, vagal_pipeline::InputError>> {
+    let one = |part: vagal_pipeline::Part| {
+        let recording = part.recording?;
+        let epochs = plan.run(&recording).map_err(|error| error.in_file(file))?.epochs;
+        Ok(Measured {
+            file: file.display().to_string(),
+            factors: part.factors,
+            epochs,
+            notes: recording.notes,
+            simulated: recording.simulated,
+        })
+    };
+    read_each(file, options).map_or_else(|error| vec![Err(error)], |parts| parts.into_par_iter().map(one).collect())
+}

@@ -1,0 +1,127 @@
+//! The subcommands, one module each.
+
+mod beats;
+mod check;
+mod hrv;
+mod init;
+mod reproduce;
+mod run;
+mod schema;
+mod simulate;
+mod stats;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Arg, ArgMatches, Command, value_parser};
+
+use crate::output::terminal::Format;
+use crate::problem::{Failure, Problem, Problems};
+use crate::study::flags;
+use crate::study::node::Node;
+use crate::study::shape::Key;
+
+type Outcome = Result<(), Failure>;
+
+/// How to describe a subcommand, and how to run it.
+type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
+
+const SUBCOMMANDS: [Subcommand; 9] = [
+    (reproduce::command, reproduce::execute),
+    (init::command, init::execute),
+    (check::command, check::execute),
+    (run::command, run::execute),
+    (hrv::command, hrv::execute),
+    (beats::command, beats::execute),
+    (stats::command, stats::execute),
+    (simulate::command, simulate::execute),
+    (schema::command, schema::execute),
+];
+
+fn command() -> Command {
+    Command::new("vagal")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .after_help("To begin:\n  vagal init my-study\n  vagal run my-study/study.toml")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(SUBCOMMANDS.iter().map(|(describe, _)| describe()))
+}
+
+pub fn dispatch() -> Outcome {
+    let matches = command().get_matches();
+    let Some((name, own)) = matches.subcommand() else { return Ok(()) };
+    if let Ok(Some(jobs)) = own.try_get_one::<NonZeroUsize>("jobs") {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(1024)).build_global();
+        pool.map_err(|error| Problem::new(format!("the threads cannot be started: {error}"), "lower `--jobs`"))?;
+    }
+    SUBCOMMANDS.iter().find(|(describe, _)| describe().get_name() == name).map_or(Ok(()), |(_, execute)| execute(own))
+}
+
+fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {
+    Command::new(name).about(about).after_help(format!("Example:\n  {example}"))
+}
+
+fn path_arg(name: &'static str, value: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).value_name(value).help(help).value_parser(value_parser!(PathBuf))
+}
+
+fn study_args() -> [Arg; 2] {
+    [
+        path_arg("study", "STUDY", "The study file").required(true),
+        path_arg("data", "DIR", "The folder that its paths start from; by default its own").long("data"),
+    ]
+}
+
+fn jobs_arg() -> Arg {
+    Arg::new("jobs")
+        .long("jobs")
+        .value_name("N")
+        .help("The number of threads; by default one for each core")
+        .value_parser(value_parser!(NonZeroUsize))
+}
+
+fn seed_arg() -> Arg {
+    Arg::new("seed")
+        .long("seed")
+        .value_name("N")
+        .help("The seed of the simulation")
+        .default_value("1")
+        .value_parser(value_parser!(u64))
+}
+
+fn format_arg() -> Arg {
+    Arg::new("format")
+        .long("format")
+        .value_name("FORMAT")
+        .help("How to print")
+        .default_value("table")
+        .value_parser(value_parser!(Format))
+        .hide_possible_values(false)
+}
+
+fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a std::path::Path> {
+    matches.get_one::<PathBuf>(name).map(PathBuf::as_path)
+}
+
+/// The value of an argument that is required or has a default.
+fn given<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> T {
+    matches.get_one::<T>(name).cloned().expect("clap has checked that it is there")
+}
+
+/// The flags of several groups of keys, as one table of a study file.
+fn flag_table(groups: &[&[Key]], matches: &ArgMatches, problems: &mut Problems) -> Node {
+    let mut table = Node::empty();
+    for keys in groups {
+        flags::table(keys, matches, problems).entries().for_each(|(key, node)| table.set(&key.text, node.clone()));
+    }
+    table
+}
+
+fn refuse_call(problems: Problems) -> Outcome {
+    if problems.is_empty() { Ok(()) } else { Err(Failure::WrongCall(problems.render(None))) }
+}
+
+fn refuse_input(problems: Problems) -> Outcome {
+    if problems.is_empty() { Ok(()) } else { Err(Failure::Refused(problems.render(None))) }
+}

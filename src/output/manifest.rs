@@ -1,0 +1,69 @@
+//! `manifest.json`: what a run read, how it was set, and what it wrote.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use vagal_pipeline::RESULTS_FORMAT;
+
+use crate::cohort::Cohort;
+use crate::study::Study;
+
+pub const NAME: &str = "manifest.json";
+
+pub fn sha256(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(format!("{:x}", hasher.finalize())),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+/// All but the outputs, which the folder adds.
+pub fn describe(study: &Study, study_text: &str, cohort: &Cohort) -> Value {
+    let mut settings = study.document.to_json();
+    settings["methods"] =
+        study.methods.iter().map(|(name, resolved)| (name.as_str(), resolved.settings.to_json())).collect();
+    let written = settings
+        .get_mut("analyses")
+        .and_then(Value::as_array_mut)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_object_mut);
+    for (written, analysis) in written.zip(&study.analyses) {
+        written.extend(analysis.defaults().as_object().cloned().unwrap_or_default());
+    }
+    let inputs: BTreeMap<&String, Option<String>> =
+        cohort.inputs.par_iter().map(|(name, path)| (name, sha256(path).ok())).collect();
+    json!({
+        "program": "vagal",
+        "version": env!("CARGO_PKG_VERSION"),
+        "format": RESULTS_FORMAT,
+        "simulated": cohort.is_simulated(),
+        "study_sha256": format!("{:x}", Sha256::digest(study_text)),
+        "settings": settings,
+        "inputs": inputs,
+        "left_out": cohort.failed.iter().map(|failed| failed.name.as_str()).collect::<Value>(),
+    })
+}
+
+/// The files that the run behind a manifest wrote, each with its hash.
+pub fn outputs(path: &Path) -> Option<BTreeMap<String, String>> {
+    let manifest: Value = serde_json::from_slice(&std::fs::read(path).ok()?).ok()?;
+    let outputs = manifest.get("outputs").filter(|_| manifest["program"] == "vagal")?.as_object()?;
+    let stays_inside =
+        |name: &str| Path::new(name).components().all(|part| matches!(part, std::path::Component::Normal(_)));
+    Some(
+        outputs
+            .iter()
+            .filter(|(name, _)| stays_inside(name))
+            .filter_map(|(name, hash)| Some((name.clone(), hash.as_str()?.to_owned())))
+            .collect(),
+    )
+}

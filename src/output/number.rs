@@ -1,0 +1,41 @@
+//! Numbers as text.
+
+/// The shortest text that reads back as the same number. A whole one has no decimal point.
+pub fn exact(number: f64) -> String {
+    match number.abs() {
+        0.0 => "0".into(),
+        1e-5..1e16 => number.to_string(),
+        _ => format!("{number:e}"),
+    }
+}
+
+pub fn json(number: f64) -> serde_json::Value {
+    if number.fract() == 0.0 && number.abs() < 1e15 { (number as i64).into() } else { number.into() }
+}
+
+/// With a true minus sign, and none on a zero.
+pub fn fixed(number: f64, decimals: usize) -> String {
+    let digits = format!("{:.decimals$}", number.abs());
+    if number < 0.0 && digits.contains(|digit| matches!(digit, '1'..='9')) { format!("−{digits}") } else { digits }
+}
+
+/// The decimals that a paper gives to values with this spread.
+pub fn decimals_for(spread: f64) -> usize {
+    match spread.abs() {
+        100.0.. => 0,
+        5.0.. => 1,
+        1e-12..0.1 => (1.0 - spread.abs().log10().floor()) as usize,
+        _ => 2,
+    }
+}
+
+/// So many significant digits, but never fewer than the whole part has.
+pub fn significant(number: f64, digits: usize) -> String {
+    if number == 0.0 || number.fract() == 0.0 && number.abs() < 1e15 {
+        return exact(number);
+    }
+    if !(1e-4..1e15).contains(&number.abs()) {
+        return format!("{number:.*e}", digits - 1);
+    }
+    format!("{number:.*}", (digits as f64 - 1.0 - number.abs().log10().floor()).max(0.0) as usize)
+}

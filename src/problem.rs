@@ -1,0 +1,165 @@
+//! What stops a command, and how it is shown.
+
+use std::fmt::Display;
+use std::ops::Range;
+
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource, Report};
+use vagal_pipeline::{InputError, plain_name};
+
+/// Where in the study file something is written. A flag has no place.
+pub type Place = Option<Range<usize>>;
+
+pub type Result<T> = std::result::Result<T, Problem>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    pub cause: String,
+    pub remedy: String,
+    pub place: Place,
+}
+
+impl Problem {
+    pub fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self { cause: cause.into(), remedy: remedy.into(), place: None }
+    }
+
+    /// Gives it a place, unless it has one.
+    pub fn at(self, place: &Place) -> Self {
+        Self { place: self.place.or(place.clone()), ..self }
+    }
+
+    /// A name that is not among those known, with the nearest one as the remedy.
+    pub fn unknown<T: AsRef<str>>(what: impl Display, name: &str, known: impl IntoIterator<Item = T>) -> Self {
+        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let remedy = match nearest(name, &known) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None if known.is_empty() => "there is none to choose from yet".into(),
+            None => format!("choose from {}", list_of(known.iter().map(|name| format!("`{name}`")), 30)),
+        };
+        Self::new(format!("there is no {what} `{name}`"), remedy)
+    }
+
+    pub fn cannot_write(path: &std::path::Path, error: impl Display) -> Self {
+        Self::new(
+            format!("{} cannot be written: {error}", path.display()),
+            "check the free space and your rights there, or choose another `--out`",
+        )
+    }
+
+    /// With the line of the study file and a mark under it, where it has a place.
+    pub fn render(&self, source: Option<(&str, &str)>) -> String {
+        let plain = format!("error: {}\n  help: {}\n", printable(&self.cause), printable(&self.remedy));
+        let (Some(place), Some((name, text))) = (&self.place, source) else { return plain };
+        let line_end =
+            text.get(place.clone()).and_then(|marked| marked.find('\n')).map_or(place.end, |end| place.start + end);
+        let diagnostic = MietteDiagnostic::new(printable(&self.cause))
+            .with_help(printable(&self.remedy))
+            .with_label(LabeledSpan::underline(place.start..line_end));
+        let report = Report::new(diagnostic).with_source_code(NamedSource::new(name, text.to_owned()));
+        let mut theme = GraphicalTheme::none();
+        theme.characters.error = "error:".into();
+        let mut rendered = String::new();
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false).with_context_lines(0);
+        handler.render_report(&mut rendered, report.as_ref()).map_or(plain, |()| rendered.trim_start().to_owned())
+    }
+}
+
+impl From<InputError> for Problem {
+    fn from(error: InputError) -> Self {
+        let file = error.file.map(|file| file.display().to_string());
+        let place =
+            file.into_iter().chain(error.line.map(|line| format!("line {line}"))).collect::<Vec<_>>().join(", ");
+        Self::new(if place.is_empty() { error.cause } else { format!("{place}: {}", error.cause) }, error.remedy)
+    }
+}
+
+impl From<polars::error::PolarsError> for Problem {
+    fn from(error: polars::error::PolarsError) -> Self {
+        Self::new(format!("the tables cannot be combined: {error}"), "check that no two columns share a name")
+    }
+}
+
+/// Problems gathered so that all can be shown at once.
+#[derive(Debug, Default)]
+pub struct Problems(Vec<Problem>);
+
+impl Problems {
+    pub fn push(&mut self, problem: impl Into<Problem>) {
+        let problem = problem.into();
+        if !self.0.iter().rev().take(100).any(|known| *known == problem) {
+            self.0.push(problem);
+        }
+    }
+
+    /// Keeps the value, or else the problem.
+    pub fn take<T>(&mut self, result: std::result::Result<T, impl Into<Problem>>) -> Option<T> {
+        result.map_err(|problem| self.push(problem)).ok()
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// In the order of the study file, with the rest after them.
+    pub fn render(mut self, source: Option<(&str, &str)>) -> String {
+        self.0.sort_by_key(|problem| problem.place.as_ref().map_or(usize::MAX, |place| place.start));
+        let count = (self.0.len() > 1).then(|| format!("{} problems\n", self.0.len()));
+        self.0.iter().map(|problem| problem.render(source)).chain(count).collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// Why a command ends without success, as the text to show.
+#[derive(Debug)]
+pub enum Failure {
+    Refused(String),
+    WrongCall(String),
+}
+
+impl<T: Into<Problem>> From<T> for Failure {
+    fn from(problem: T) -> Self {
+        Self::Refused(problem.into().render(None))
+    }
+}
+
+fn nearest<'a>(name: &str, known: &'a [String]) -> Option<&'a String> {
+    let plain = plain_name(name);
+    let likeness = |other: &String| {
+        let other = plain_name(other);
+        let edits = strsim::damerau_levenshtein(&plain, &other);
+        let is_close = edits <= (plain.chars().count() / 3).max(1) && edits < plain.chars().count()
+            || strsim::jaro_winkler(&plain, &other) > 0.88;
+        is_close.then_some(edits)
+    };
+    known
+        .iter()
+        .filter_map(|other| Some((likeness(other)?, other)))
+        .min_by_key(|(edits, _)| *edits)
+        .map(|(_, other)| other)
+}
+
+/// "a, b and c", cut short after `most`.
+pub fn list_of<T: Display>(items: impl IntoIterator<Item = T>, most: usize) -> String {
+    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
+    if items.len() > most {
+        let more = items.drain(most - 1..).count();
+        items.push(format!("{more} more"));
+    }
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// "1 epoch", "2 epochs".
+pub fn count_of(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Without the control characters that would break a line or steer a terminal.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') { ' ' } else { c }).collect()
+}

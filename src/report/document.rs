@@ -1,0 +1,130 @@
+//! A report before it is Markdown or HTML. Its text is always text: markup is only ever structure.
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Text(pub Vec<Span>);
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Span {
+    Plain(String),
+    Strong(String),
+    /// A mark above the line.
+    Raised(String),
+}
+
+#[derive(Debug, Clone)]
+pub enum Block {
+    Heading(usize, String),
+    Paragraph(Text),
+    /// A paragraph that must not be missed.
+    Notice(Text),
+    List(Vec<Text>),
+    Table(Table),
+    Figure(Figure),
+    /// Shown when its title is clicked.
+    Folded(String, Vec<Block>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    pub caption: Text,
+    pub header: Vec<String>,
+    /// So many columns on the left hold words; the rest hold figures.
+    pub word_columns: usize,
+    pub rows: Vec<Vec<Text>>,
+    pub legend: Text,
+}
+
+#[derive(Debug, Clone)]
+pub struct Figure {
+    /// Its path from the report.
+    pub file: String,
+    pub svg: String,
+    pub caption: Text,
+}
+
+impl<T: Into<String>> From<T> for Text {
+    fn from(text: T) -> Self {
+        Self(vec![Span::Plain(text.into())])
+    }
+}
+
+impl Text {
+    pub fn strong(text: impl Into<String>) -> Self {
+        Self(vec![Span::Strong(text.into())])
+    }
+
+    pub fn then(mut self, text: impl Into<Self>) -> Self {
+        self.0.extend(text.into().0);
+        self
+    }
+
+    pub fn raised(mut self, mark: impl Into<String>) -> Self {
+        self.0.extend(Some(mark.into()).filter(|mark| !mark.is_empty()).map(Span::Raised));
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|(Span::Plain(text) | Span::Strong(text) | Span::Raised(text))| text.is_empty())
+    }
+}
+
+impl Table {
+    /// More rows than this belong in a file.
+    const MOST_ROWS: usize = 300;
+    /// More rows than this are folded away.
+    const OPEN_ROWS: usize = 40;
+
+    pub fn new(header: &[&str], word_columns: usize, rows: Vec<Vec<Text>>) -> Self {
+        Self { header: header.iter().map(ToString::to_string).collect(), word_columns, rows, ..Self::default() }
+    }
+
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].is_empty()) {
+                self.header.remove(column);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+                self.word_columns -= usize::from(column < self.word_columns);
+            }
+        }
+        self
+    }
+
+    /// With a label only where it changes, in the first `columns`.
+    pub fn without_repeats(mut self, columns: usize) -> Self {
+        for row in (1..self.rows.len()).rev() {
+            let same = (0..columns).take_while(|&column| self.rows[row][column] == self.rows[row - 1][column]).count();
+            self.rows[row][..same].fill(Text::default());
+        }
+        self
+    }
+
+    /// Cut to a length that can be read, with a pointer to the file that has it all.
+    pub fn cut(mut self, whole: &str) -> Self {
+        if self.rows.len() > Self::MOST_ROWS {
+            self.legend = self.legend.then(format!(
+                " These are the first {} of {} rows; {whole} has them all.",
+                Self::MOST_ROWS,
+                self.rows.len()
+            ));
+            self.rows.truncate(Self::MOST_ROWS);
+        }
+        self
+    }
+
+    pub fn folded_if_long(self, title: &str) -> Block {
+        if self.rows.len() > Self::OPEN_ROWS {
+            Block::Folded(format!("{title} ({} rows)", self.rows.len()), vec![Block::Table(self)])
+        } else {
+            Block::Table(self)
+        }
+    }
+}
+
+/// The text as HTML and SVG must have it.
+pub fn escape(text: &str) -> String {
+    crate::problem::printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}

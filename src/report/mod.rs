@@ -1,0 +1,254 @@
+//! The report: what was found, on which data, by which methods.
+
+mod comparison;
+pub mod document;
+mod figures;
+mod findings;
+pub mod html;
+pub mod markdown;
+mod marks;
+mod means;
+mod methods;
+mod quality;
+
+use std::collections::HashSet;
+
+use vagal_pipeline::{Measure, Status};
+
+use self::document::{Block, Figure, Text};
+pub use self::figures::time_frequency::{Panel, panels};
+pub use self::quality::{name_epochs, recordings};
+use crate::analysis::finding::Term;
+use crate::analysis::{Analysed, Levels};
+use crate::cohort::Cohort;
+use crate::comparison::Compared;
+use crate::problem::count_of;
+use crate::results::Results;
+use crate::study::Study;
+use crate::study::analysis::{AGGREGATES, TestKind};
+use crate::study::shape::word_for;
+use crate::warnings::Warning;
+
+/// All that a report is made from.
+pub struct Material<'a> {
+    pub study: &'a Study,
+    pub cohort: &'a Cohort,
+    pub results: &'a Results,
+    pub warnings: &'a [Warning],
+    /// For each of the study's figures, its panels.
+    pub panels: &'a [Vec<Panel>],
+    pub compared: &'a [Compared],
+}
+
+struct Builder<'a> {
+    study: &'a Study,
+    cohort: &'a Cohort,
+    results: &'a Results,
+    blocks: Vec<Block>,
+    tables: usize,
+    files: HashSet<String>,
+}
+
+pub fn build(material: &Material) -> Vec<Block> {
+    let Material { study, cohort, results, .. } = *material;
+    let mut report = Builder { study, cohort, results, blocks: Vec::new(), tables: 0, files: HashSet::new() };
+    report.opening(material.warnings);
+    results.analyses.iter().for_each(|analysed| report.analysis(analysed));
+    for (figure, panels) in study.figures.iter().zip(material.panels).filter(|(_, panels)| !panels.is_empty()) {
+        report.heading(2, figure.title.clone().unwrap_or_else(|| title_from(&figure.name.text)));
+        report.figure(&figure.name.text, figures::time_frequency::draw(panels));
+    }
+    report.quality();
+    report.methods();
+    report.comparison(material.compared);
+    report.blocks
+}
+
+impl Builder<'_> {
+    fn heading(&mut self, level: usize, title: impl Into<String>) {
+        self.blocks.push(Block::Heading(level, title.into()));
+    }
+
+    fn paragraph(&mut self, text: impl Into<Text>) {
+        self.blocks.push(Block::Paragraph(text.into()));
+    }
+
+    fn simulated(&self) -> &'static str {
+        if self.cohort.is_simulated() { " (simulated data)" } else { "" }
+    }
+
+    /// A study that follows a paper has the paper's numbers in its titles, and a second set would confuse.
+    fn number(&self, kind: &str, number: usize) -> Text {
+        if self.study.published.is_some() {
+            Text::default()
+        } else {
+            Text::strong(format!("{kind} {number}.")).then(" ")
+        }
+    }
+
+    fn table_caption(&mut self, title: impl Into<Text>) -> Text {
+        self.tables += 1;
+        self.number("Table", self.tables).then(title).then(format!("{}.", self.simulated()))
+    }
+
+    fn figure(&mut self, name: &str, drawing: figures::Drawing) {
+        let file = format!("figures/{}.svg", file_stem(name, &mut self.files));
+        let caption = self.number("Figure", self.files.len()).then(format!("{}{}.", drawing.caption, self.simulated()));
+        self.blocks.push(Block::Figure(Figure { file, svg: drawing.into_svg(self.cohort.is_simulated()), caption }));
+    }
+
+    fn opening(&mut self, warnings: &[Warning]) {
+        self.heading(1, &self.study.title);
+        if self.cohort.is_simulated() {
+            let text = " They show that the analysis recovers known values and carries out the design. They are no evidence for any finding.";
+            self.blocks.push(Block::Notice(Text::strong("These data are simulated.").then(text)));
+        }
+        if !self.cohort.failed.is_empty() {
+            let text = format!(
+                " {} could not be used. They are named under Data quality.",
+                count_of(self.cohort.failed.len(), "recording")
+            );
+            self.blocks.push(Block::Notice(Text::strong("The study is incomplete.").then(text)));
+        }
+        for paragraph in self
+            .study
+            .about
+            .iter()
+            .flat_map(|about| about.split("\n\n"))
+            .filter(|paragraph| !paragraph.trim().is_empty())
+        {
+            self.paragraph(paragraph.trim());
+        }
+        if !self.cohort.recordings.is_empty() {
+            let subjects: HashSet<&String> =
+                self.cohort.recordings.iter().map(|recording| &recording.subject).collect();
+            let measured = self.cohort.epochs().filter(|(.., epoch)| epoch.status == Status::Ok).count();
+            let excluded = Some(self.results.not_admitted.len()).filter(|count| *count > 0);
+            self.paragraph(format!(
+                "{} gave {}. Of {}, {measured} could be measured.{}",
+                count_of(subjects.len(), "subject"),
+                count_of(self.cohort.recordings.len(), "recording"),
+                count_of(self.cohort.epochs().count(), "epoch"),
+                excluded
+                    .map(|count| format!(" The inclusion rules left out {}.", count_of(count, "subject")))
+                    .unwrap_or_default(),
+            ));
+        }
+        if !warnings.is_empty() {
+            self.heading(2, "Warnings");
+            let line = |Warning { kind, affected }: &Warning| {
+                Text::strong(format!("{}.", kind.title())).then(format!(
+                    " {}. This affects {affected}. {}.",
+                    kind.cause(),
+                    kind.remedy()
+                ))
+            };
+            self.blocks.push(Block::List(warnings.iter().map(line).collect()));
+        }
+    }
+
+    fn analysis(&mut self, analysed: &Analysed) {
+        let analysis = &analysed.analysis;
+        let title = analysis.title.clone().unwrap_or_else(|| title_from(&analysis.name.text));
+        self.heading(2, &title);
+        let rows = (!analysis.selection.0.is_empty())
+            .then(|| format!("Uses the rows where {}.", analysis.selection.describe()));
+        let combined = analysis
+            .aggregate
+            .map(|how| format!("A subject's rows in one cell are combined by their {}.", word_for(&AGGREGATES, &how)));
+        let covariates = (!analysis.covariates.is_empty()).then(|| {
+            format!(
+                "The tests adjust for {}.",
+                crate::problem::list_of(analysis.covariates.iter().map(|name| &name.text), 9)
+            )
+        });
+        let lead: Vec<String> =
+            analysed.history.iter().cloned().chain(rows).chain(combined).chain(covariates).collect();
+        if !lead.is_empty() {
+            self.paragraph(lead.join(" "));
+        }
+        let others = self
+            .results
+            .analyses
+            .iter()
+            .filter(|other| analysis.marks_from.iter().any(|name| name.text == other.analysis.name.text));
+        let table = match analysis.test {
+            TestKind::Regression => Some(means::coefficients(analysed)),
+            _ => (!analysed.cells.is_empty()).then(|| means::table(analysed, &others.collect::<Vec<_>>())),
+        };
+        if let Some(mut table) = table {
+            table.caption = self.table_caption(title);
+            self.blocks.push(Block::Table(table));
+        }
+        if let Some(mut table) = findings::tests(analysed) {
+            table.caption = self.table_caption(std::mem::take(&mut table.caption));
+            self.blocks.push(table.folded_if_long("The tests"));
+        }
+        self.blocks.extend(Some(findings::notes(analysed)).filter(|notes| !notes.is_empty()).map(Block::List));
+        self.blocks.extend(findings::left_out(analysed));
+        self.blocks.extend(findings::details(analysed));
+        if let Some(drawing) = figures::of_analysis(analysed).filter(|_| analysis.figure) {
+            self.figure(&analysis.name.text, drawing);
+        }
+    }
+}
+
+/// A name that is safe as a file's on any system, and is not in `taken` yet.
+pub fn file_stem(name: &str, taken: &mut HashSet<String>) -> String {
+    let words: Vec<&str> =
+        name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+    let stem: String =
+        if words.is_empty() { "untitled".into() } else { words.join("-").to_lowercase().chars().take(80).collect() };
+    (1..)
+        .map(|number| if number == 1 { stem.clone() } else { format!("{stem}-{number}") })
+        .find(|stem| taken.insert(stem.clone()))
+        .unwrap_or_default()
+}
+
+fn capitalised(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().map(|first| first.to_ascii_uppercase().to_string() + characters.as_str()).unwrap_or_default()
+}
+
+fn title_from(name: &str) -> String {
+    capitalised(&name.replace('-', " "))
+}
+
+fn heading_text(measure: &Measure) -> String {
+    if measure.unit.is_empty() { measure.label.clone() } else { format!("{}, {}", measure.label, measure.unit) }
+}
+
+/// Levels in words. A bare number gets its unit, or else its factor's name.
+fn condition(analysed: &Analysed, levels: &Levels) -> String {
+    let one = |&(factor, level): &(usize, usize)| {
+        let (heading, level) = (&analysed.factors[factor].heading, analysed.level(factor, level));
+        match heading.unit.as_str() {
+            _ if level.parse::<f64>().is_err() => level.to_owned(),
+            "" => format!("{} {level}", heading.label),
+            unit if unit.starts_with('%') => format!("{level}%"),
+            unit => format!("{level} {unit}"),
+        }
+    };
+    levels.iter().map(one).collect::<Vec<_>>().join(", ")
+}
+
+fn term_text(analysed: &Analysed, term: &Term) -> String {
+    match term {
+        Term::Effect { factors, covariate } => covariate
+            .iter()
+            .chain(factors.iter().map(|&factor| &analysed.factors[factor].heading.label))
+            .cloned()
+            .collect::<Vec<_>>()
+            .join(" × "),
+        Term::Pair { factor, earlier, later } => {
+            [later, earlier].map(|level| condition(analysed, &vec![(*factor, *level)])).join(" − ")
+        }
+        Term::Mean(levels) => condition(analysed, levels),
+        Term::Named(name) if name == "r2" => "R²".into(),
+        Term::Named(name) => {
+            analysed.predictor.as_ref().filter(|predictor| predictor.name == *name).map_or(name.clone(), heading_text)
+        }
+        Term::Check(name) if name == "levene" => "equal spread (Levene)".into(),
+        Term::Check(name) => name.clone(),
+    }
+}

@@ -1,0 +1,204 @@
+//! The quality of each recording, and every epoch that was left out.
+
+use indexmap::IndexMap;
+use vagal_pipeline::{Column, Epoch, Plan, Status};
+
+use super::Builder;
+use super::document::{Block, Table, Text};
+use crate::cohort::{Cohort, Processed};
+use crate::output::number::fixed;
+use crate::problem::{count_of, list_of};
+
+fn measured(recording: &Processed) -> usize {
+    recording.epochs.iter().filter(|epoch| epoch.status == Status::Ok).count()
+}
+
+/// The columns of `recordings.csv`.
+pub fn recordings(cohort: &Cohort) -> Vec<Column> {
+    let all = || cohort.recordings.iter();
+    vec![
+        Column::text("subject", all().map(|recording| Some(&recording.subject))),
+        Column::text("recording", all().map(|recording| Some(&recording.file.name))),
+        Column::text(
+            "levels",
+            all().map(|recording| {
+                Some(
+                    recording
+                        .levels
+                        .iter()
+                        .map(|(factor, level)| format!("{factor}={level}"))
+                        .collect::<Vec<_>>()
+                        .join("; "),
+                )
+            }),
+        ),
+        Column::real("duration_s", "s", all().map(|recording| Some(recording.span.length().seconds()))),
+        Column::whole("n_intervals", all().map(|recording| Some(recording.quality?.n_intervals))),
+        Column::real("corrected_pct", "%", all().map(|recording| Some(recording.quality?.corrected_pct))),
+        Column::real("gap_pct", "%", all().map(|recording| Some(recording.quality?.gap_pct))),
+        Column::whole("epochs", all().map(|recording| Some(recording.epochs.len()))),
+        Column::whole("epochs_measured", all().map(|recording| Some(measured(recording)))),
+        Column::text("note", all().map(|recording| Some(recording.notes.join("; ")))),
+    ]
+}
+
+/// Such as "stage 3–5, 9; baseline".
+pub fn name_epochs(plan: &Plan, epochs: &[&Epoch]) -> String {
+    let mut steps: IndexMap<String, Vec<usize>> = IndexMap::new();
+    for epoch in epochs {
+        let rule = &plan.rules()[epoch.rule];
+        let level = rule.per.as_ref().and_then(|channel| Some(format!("{channel} {}", plan.value(epoch, channel)?)));
+        let phase = epoch.phase.clone().filter(|_| rule.phases.len() != 1);
+        let within: Vec<String> =
+            [phase, epoch.pass.map(|pass| format!("pass {pass}")), level.clone()].into_iter().flatten().collect();
+        let name = if within.is_empty() { rule.name.clone() } else { format!("{} ({})", rule.name, within.join(", ")) };
+        steps.entry(name).or_default().extend(epoch.step.filter(|_| level.is_none() || rule.every.is_some()));
+    }
+    let run =
+        |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
+    let one = |(name, steps): (&String, &Vec<usize>)| {
+        format!("{name} {}", list_of(steps.chunk_by(|a, b| a + 1 == *b).map(run), 40)).trim_end().to_owned()
+    };
+    steps.iter().map(one).collect::<Vec<_>>().join("; ")
+}
+
+impl Builder<'_> {
+    pub(super) fn quality(&mut self) {
+        let cohort = self.cohort;
+        if cohort.recordings.is_empty() && cohort.failed.is_empty() {
+            return;
+        }
+        self.heading(2, "Data quality");
+        let share = |value: fn(vagal_pipeline::Quality) -> f64| {
+            let values: Vec<f64> =
+                cohort.recordings.iter().filter_map(|recording| recording.quality.map(value)).collect();
+            vagal_stats::summarise(&values)
+                .map(|summary| format!("{}% (at most {}%)", fixed(summary.median, 2), fixed(summary.max, 2)))
+                .unwrap_or_default()
+        };
+        self.paragraph(format!(
+            "In the median recording, {} of the beats were corrected and {} of the time lay in gaps.",
+            share(|own| own.corrected_pct),
+            share(|own| own.gap_pct)
+        ));
+        let mut assumed: IndexMap<&String, usize> = IndexMap::new();
+        cohort
+            .recordings
+            .iter()
+            .flat_map(|recording| &recording.notes)
+            .for_each(|note| *assumed.entry(note).or_default() += 1);
+        if !assumed.is_empty() {
+            let notes = assumed.iter().map(|(note, count)| format!("{note} ({})", count_of(*count, "recording")));
+            self.paragraph(format!("Where the files did not say: {}.", list_of(notes, 8)));
+        }
+        self.recordings_table();
+        if !cohort.failed.is_empty() {
+            self.heading(3, "Recordings left out");
+            self.blocks.push(Block::List(
+                cohort
+                    .failed
+                    .iter()
+                    .map(|failed| format!("{}; {}.", failed.problem.cause, failed.problem.remedy).into())
+                    .collect(),
+            ));
+        }
+        let recorded: std::collections::HashSet<&String> =
+            cohort.recordings.iter().map(|recording| &recording.subject).collect();
+        let unrecorded: Vec<String> = cohort
+            .subjects
+            .iter()
+            .flat_map(|table| table.levels("subject"))
+            .filter(|subject| !recorded.contains(subject))
+            .collect();
+        if !unrecorded.is_empty() || !self.results.not_admitted.is_empty() {
+            self.heading(3, "Subjects left out");
+            let rejected = self
+                .results
+                .not_admitted
+                .iter()
+                .map(|(subject, reason)| format!("Subject {subject} does not meet the inclusion rule: {reason}."));
+            let unrecorded = (!unrecorded.is_empty())
+                .then(|| format!("In the subject table, but with no recording: {}.", list_of(&unrecorded, 300)));
+            self.blocks.push(Block::List(rejected.chain(unrecorded).map(Text::from).collect()));
+        }
+        self.epochs_table("Epochs left out", |epoch| {
+            (epoch.status != Status::Ok)
+                .then(|| (epoch.status.cause().to_owned(), epoch.status.remedy()))
+                .into_iter()
+                .collect()
+        });
+        self.epochs_table("Measures left empty", |epoch| {
+            epoch.omissions.iter().map(|omission| (omission.to_string(), "")).collect()
+        });
+    }
+
+    fn recordings_table(&mut self) {
+        let mut recordings: Vec<&Processed> = self.cohort.recordings.iter().collect();
+        let is_cut = recordings.len() > 300;
+        if is_cut {
+            let loss = |recording: &Processed| {
+                recording.quality.map_or(0.0, |quality| quality.corrected_pct + quality.gap_pct)
+            };
+            recordings.sort_by(|a, b| loss(b).total_cmp(&loss(a)));
+        }
+        let row = |recording: &&Processed| {
+            let quality = recording.quality?;
+            let cells = [
+                recording.label(),
+                recording.file.name.clone(),
+                fixed(recording.span.length().seconds() / 60.0, 1),
+                quality.n_intervals.to_string(),
+                fixed(quality.corrected_pct, 2),
+                fixed(quality.gap_pct, 2),
+                format!("{} of {}", measured(recording), recording.epochs.len()),
+            ];
+            Some(cells.map(Text::from).to_vec())
+        };
+        let header = ["Recording", "File", "Minutes", "Intervals", "Corrected, %", "In gaps, %", "Epochs measured"];
+        let mut table = Table::new(&header, 2, recordings.iter().filter_map(row).collect()).cut("recordings.csv");
+        table.caption = self.table_caption(if is_cut { "The recordings, the worst first" } else { "The recordings" });
+        self.blocks.push(table.folded_if_long("Each recording"));
+    }
+
+    /// The epochs that have a reason, by reason and recording. A reason comes with its remedy, if any.
+    fn epochs_table(&mut self, title: &str, reasons: impl Fn(&Epoch) -> Vec<(String, &'static str)>) {
+        let mut found: IndexMap<(String, &str), Vec<(&Processed, &Plan, Vec<&Epoch>)>> = IndexMap::new();
+        for (recording, plan, epoch) in self.cohort.epochs() {
+            for reason in reasons(epoch) {
+                let recordings = found.entry(reason).or_default();
+                match recordings.last_mut() {
+                    Some((last, _, epochs)) if std::ptr::eq(*last, recording) => epochs.push(epoch),
+                    _ => recordings.push((recording, plan, vec![epoch])),
+                }
+            }
+        }
+        if found.is_empty() {
+            return;
+        }
+        let (mut totals, mut rows) = (Vec::new(), Vec::new());
+        for ((reason, remedy), recordings) in &found {
+            let count = count_of(recordings.iter().map(|(.., epochs)| epochs.len()).sum(), "epoch");
+            let remedy = if remedy.is_empty() { String::new() } else { format!(" To keep them, {remedy}.") };
+            totals.push(
+                format!(
+                    "{}: {count} in {}.{remedy}",
+                    super::capitalised(reason),
+                    count_of(recordings.len(), "recording")
+                )
+                .into(),
+            );
+            let short = reason.split(':').next().unwrap_or_default();
+            rows.extend(recordings.iter().map(|(recording, plan, epochs)| {
+                vec![short.into(), recording.label().into(), name_epochs(plan, epochs).into()]
+            }));
+        }
+        self.heading(3, title);
+        self.blocks.push(Block::List(totals));
+        self.blocks.push(
+            Table::new(&["Reason", "Recording", "Epochs"], 3, rows)
+                .without_repeats(1)
+                .cut("epochs.csv")
+                .folded_if_long("Which epochs"),
+        );
+    }
+}

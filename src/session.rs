@@ -1,0 +1,89 @@
+//! One pass through a study, from its file to its results, as `run` and `check` both make it.
+
+use std::path::{Path, PathBuf};
+
+use vagal_pipeline::read_text;
+
+use crate::cohort::{Cohort, Depth};
+use crate::comparison::{self, Compared};
+use crate::problem::{Failure, Problems};
+use crate::report::{self, Panel};
+use crate::results::Results;
+use crate::study::Study;
+
+pub struct Session {
+    pub path: PathBuf,
+    pub text: String,
+    pub study: Study,
+    pub problems: Problems,
+}
+
+pub struct Outcome {
+    pub cohort: Cohort,
+    pub results: Option<Results>,
+    pub panels: Vec<Vec<Panel>>,
+    pub compared: Vec<Compared>,
+}
+
+impl Session {
+    /// `path` is the study file, or a folder that has a `study.toml`.
+    pub fn open(path: &Path) -> Result<Self, Failure> {
+        let path = if path.is_dir() { path.join("study.toml") } else { path.to_owned() };
+        let text = read_text(&path, &Default::default())?;
+        let mut problems = Problems::default();
+        match Study::parse(&text, &mut problems) {
+            Some(study) => Ok(Self { path, text, study, problems }),
+            None => Err(Failure::Refused(problems.render(Some((&path.display().to_string(), &text))))),
+        }
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    pub fn published_file(&self) -> Option<PathBuf> {
+        Some(self.folder().join(&self.study.published.as_ref()?.text))
+    }
+
+    /// With `keep_going`, a recording that fails is no problem of the study's.
+    pub fn work(&mut self, data: Option<&Path>, depth: Depth, keep_going: bool) -> Outcome {
+        // With a mistake in the study, the recordings are read only to find the other mistakes.
+        let depth = if self.problems.is_empty() { depth } else { Depth::Locate };
+        let (data, published_file) = (data.unwrap_or(self.folder()).to_owned(), self.published_file());
+        let (study, problems) = (&self.study, &mut self.problems);
+        let published = published_file.and_then(|file| {
+            let read = comparison::read(&file, study, problems);
+            problems.take(read.map_err(|problem| problem.at(&study.document.place_of("published"))))
+        });
+        let cohort = Cohort::gather(study, &data, depth, problems);
+        let has_nothing = cohort.recordings.is_empty() && study.document.has("recordings");
+        if !keep_going || has_nothing {
+            cohort.failed.iter().for_each(|failed| problems.push(failed.problem.clone()));
+        }
+        let results = Results::compute(study, &cohort, depth, problems);
+        let (mut panels, mut compared) = (Vec::new(), Vec::new());
+        if let Some(results) = results.as_ref().filter(|_| !has_nothing) {
+            panels = study
+                .figures
+                .iter()
+                .map(|figure| {
+                    problems.take(report::panels(figure, study, &cohort, &results.epochs, depth)).unwrap_or_default()
+                })
+                .collect();
+        }
+        if let Some(results) = &results {
+            compared = published.iter().flatten().map(|row| row.compare(&results.analyses)).collect();
+        }
+        Outcome { cohort, results, panels, compared }
+    }
+
+    /// Fails with every problem found so far, if there is any.
+    pub fn verdict(&mut self) -> Result<(), Failure> {
+        if self.problems.is_empty() {
+            return Ok(());
+        }
+        Err(Failure::Refused(
+            std::mem::take(&mut self.problems).render(Some((&self.path.display().to_string(), &self.text))),
+        ))
+    }
+}

@@ -1,0 +1,208 @@
+//! `[[derived]]` and `[[inclusion]]`: what is done to the rows before they are analysed.
+
+use super::node::{Name, Node};
+use super::protocol::at_most_one;
+use super::selection::{SELECTION, Selection};
+use super::shape::{Key, Shape, key, required, words};
+use crate::problem::{Problem, Problems};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ChangeKind {
+    Difference,
+    Fall,
+    Percent,
+    Ratio,
+}
+
+const CHANGES: [(&str, ChangeKind); 4] = [
+    ("difference", ChangeKind::Difference),
+    ("fall", ChangeKind::Fall),
+    ("percent", ChangeKind::Percent),
+    ("ratio", ChangeKind::Ratio),
+];
+const COLUMNS: Shape = Shape::Several(&Shape::Text);
+const BOUND: Shape = Shape::Number(f64::NEG_INFINITY, f64::INFINITY);
+
+const CHANGE_KEYS: &[Key] = &[
+    required("from", SELECTION, "The reference rows."),
+    key(
+        "as",
+        Shape::Choice(|| words(&CHANGES)),
+        "Value minus reference (the default), reference minus value, the change in percent, or their ratio.",
+    ),
+    key(
+        "match",
+        COLUMNS,
+        "The factors in which a row and its reference agree; by default all that `from` leaves free.",
+    ),
+];
+const AVERAGE_KEYS: &[Key] = &[
+    required("factor", Shape::Text, "The name of the new factor."),
+    required("levels", Shape::Named(&SELECTION), "For each of its levels, the rows to average."),
+    key(
+        "take",
+        Shape::Named(&Shape::Named(&Shape::Text)),
+        "For a level, the columns that stand in for measures, as measure = column.",
+    ),
+    key("keep", COLUMNS, "Factors of the epochs, such as `phase`, to keep apart."),
+];
+const SHARE_KEYS: &[Key] = &[
+    required("of", Shape::Text, "The column of loads."),
+    required("at", Shape::Several(&Shape::Number(0.0, 200.0)), "The shares of the maximum, in percent."),
+    key("max", Shape::Text, "The column of each subject's maximum; by default their greatest load."),
+    key("factor", Shape::Text, "The name of the new factor; by default `share`."),
+];
+
+const SOURCE_KEYS: &[Key] = &[
+    key("from", Shape::Text, "The table to start from; by default `epochs`."),
+    key("where", SELECTION, "The rows to use."),
+];
+
+pub const DERIVED: Shape = Shape::Table(&[
+    &[
+        required("name", Shape::Text, "The name that an analysis takes it `from`."),
+        key("join", COLUMNS, "Tables to join on, by the subject and the factors that they share."),
+        key("change", Shape::Table(&[CHANGE_KEYS]), "Each value's change from a reference."),
+        key("average", Shape::Table(&[AVERAGE_KEYS]), "Averages over chosen rows, as the levels of a new factor."),
+        key(
+            "share_of_max",
+            Shape::Table(&[SHARE_KEYS]),
+            "Values interpolated to shares of each subject's own maximum.",
+        ),
+    ],
+    SOURCE_KEYS,
+]);
+
+pub const INCLUSION: Shape = Shape::Table(&[
+    &[
+        required("measure", Shape::Text, "The column that decides."),
+        key("above", BOUND, "Every chosen value must be above this."),
+        key("below", BOUND, "Every chosen value must be below this."),
+    ],
+    SOURCE_KEYS,
+]);
+
+#[derive(Debug, Clone)]
+pub struct Derived {
+    pub name: Name,
+    pub from: Option<Name>,
+    pub join: Vec<Name>,
+    pub selection: Selection,
+    pub step: Step,
+}
+
+#[derive(Debug, Clone)]
+pub enum Step {
+    Change(Change),
+    Average(Average),
+    ShareOfMax(ShareOfMax),
+}
+
+#[derive(Debug, Clone)]
+pub struct Change {
+    pub reference: Selection,
+    pub kind: ChangeKind,
+    pub matched: Vec<Name>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Average {
+    pub factor: Name,
+    pub levels: Vec<AverageLevel>,
+    pub keep: Vec<Name>,
+}
+
+#[derive(Debug, Clone)]
+pub struct AverageLevel {
+    pub name: String,
+    pub rows: Selection,
+    /// As `(measure, column)`.
+    pub take: Vec<(Name, Name)>,
+}
+
+#[derive(Debug, Clone)]
+pub struct ShareOfMax {
+    pub of: Name,
+    pub at: Vec<f64>,
+    pub max: Option<Name>,
+    pub factor: Name,
+}
+
+#[derive(Debug, Clone)]
+pub struct Inclusion {
+    pub from: Option<Name>,
+    pub selection: Selection,
+    pub measure: Name,
+    pub above: Option<f64>,
+    pub below: Option<f64>,
+}
+
+impl Derived {
+    pub fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
+        at_most_one(node, &["change", "average", "share_of_max"], problems);
+        let step = if let Some(change) = node.get("change") {
+            let kind = change.choice("as", &CHANGES).unwrap_or(ChangeKind::Difference);
+            Step::Change(Change {
+                reference: Selection::read(change.get("from")),
+                kind,
+                matched: change.names("match"),
+            })
+        } else if let Some(average) = node.get("average") {
+            Step::Average(Average::read(average, problems)?)
+        } else if let Some(share) = node.get("share_of_max") {
+            super::refuse_repeats(share.names("at"), problems);
+            Step::ShareOfMax(ShareOfMax {
+                of: share.name("of")?,
+                at: share.numbers("at"),
+                max: share.name("max"),
+                factor: share.name("factor").unwrap_or("share".into()),
+            })
+        } else {
+            problems.push(
+                Problem::new("this table derives nothing", "give one of `change`, `average` and `share_of_max`")
+                    .at(&node.place),
+            );
+            return None;
+        };
+        Some(Self {
+            name: node.name("name")?,
+            from: node.name("from"),
+            join: node.names("join"),
+            selection: Selection::read(node.get("where")),
+            step,
+        })
+    }
+}
+
+impl Average {
+    fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
+        let level = |(name, rows): (Name, &Node)| {
+            let take = node.get("take").into_iter().flat_map(|take| take.entries_of(&name.text));
+            let take = take.filter_map(|(measure, column)| Some((measure, column.as_name()?))).collect();
+            AverageLevel { name: name.text, rows: Selection::read(Some(rows)), take }
+        };
+        let levels: Vec<AverageLevel> = node.entries_of("levels").map(level).collect();
+        for (name, _) in node.entries_of("take").filter(|(name, _)| levels.iter().all(|level| level.name != name.text))
+        {
+            problems
+                .push(Problem::unknown("level", &name.text, levels.iter().map(|level| &level.name)).at(&name.place));
+        }
+        Some(Self { factor: node.name("factor")?, levels, keep: node.names("keep") })
+    }
+}
+
+impl Inclusion {
+    pub fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
+        if !node.has("above") && !node.has("below") {
+            problems.push(Problem::new("this rule sets no bound", "give `above` or `below`").at(&node.place));
+        }
+        let selection = Selection::read(node.get("where"));
+        Some(Self {
+            from: node.name("from"),
+            selection,
+            measure: node.name("measure")?,
+            above: node.number("above"),
+            below: node.number("below"),
+        })
+    }
+}

@@ -1,0 +1,321 @@
+//! The study file: its keys, and reading it with every mistake at its line.
+
+pub mod analysis;
+pub mod derived;
+pub mod flags;
+pub mod method;
+pub mod node;
+pub mod protocol;
+pub mod recordings;
+pub mod schema;
+pub mod selection;
+pub mod shape;
+
+use indexmap::IndexMap;
+use vagal_pipeline::{Measure, TextOptions};
+
+use self::analysis::Analysis;
+use self::derived::{Derived, Inclusion};
+use self::method::ResolvedMethod;
+use self::node::{Name, Node};
+use self::protocol::ProtocolSpec;
+use self::recordings::{RecordingSet, TEXT_KEYS, text_options};
+use self::selection::{SELECTION, Selection};
+use self::shape::{Key, Shape, key, required};
+use crate::problem::{Problem, Problems};
+
+/// The version of the study file's layout.
+pub const FORMAT: f64 = 1.0;
+
+const TABLE_KEYS: &[Key] = &[
+    required("file", Shape::Text, "The table."),
+    key("id", Shape::Word, "Its column of subjects; by default `subject` or `id`."),
+];
+const MEASUREMENT_KEYS: &[Key] =
+    &[key("factors", Shape::Several(&Shape::Text), "The columns that tell a subject's rows apart.")];
+const LABEL_KEYS: &[Key] =
+    &[key("label", Shape::Text, "Its name in the report."), key("unit", Shape::Text, "Its unit.")];
+const FIGURE_KEYS: &[Key] = &[
+    required("name", Shape::Text, "The figure's name."),
+    key("title", Shape::Text, "Its heading in the report."),
+    required("where", SELECTION, "The epochs to draw, up to six."),
+];
+
+const TOP_KEYS: &[Key] = &[
+    key("format", Shape::Whole(1.0, f64::INFINITY), "The version of this file's layout: 1."),
+    key("title", Shape::Text, "The report's title."),
+    key("about", Shape::Text, "Paragraphs to open the report with, such as credit for the data."),
+    key("published", Shape::Text, "A table of published results to compare with, beside the study file."),
+    key(
+        "subjects",
+        Shape::Table(&[TABLE_KEYS, TEXT_KEYS]),
+        "A table with a row for each subject; every other column is a group or a covariate.",
+    ),
+    key(
+        "factors",
+        Shape::Named(&Shape::Several(&Shape::Word)),
+        "The order of each factor's levels; the first is the reference.",
+    ),
+    key(
+        "labels",
+        Shape::Named(&Shape::Either(&[Shape::Text, Shape::Table(&[LABEL_KEYS])])),
+        "The names and units of columns in the report.",
+    ),
+    key(
+        "methods",
+        Shape::Named(&Shape::Table(&[method::BEAT_KEYS, method::MEASURE_KEYS])),
+        "Ways to measure an epoch.",
+    ),
+    key(
+        "recordings",
+        Shape::Several(&Shape::Table(&[recordings::KEYS, recordings::READ_KEYS, TEXT_KEYS])),
+        "The recordings.",
+    ),
+    key("protocols", Shape::Named(&Shape::Table(&[protocol::KEYS])), "Ways to cut a recording into phases and epochs."),
+    key(
+        "measurements",
+        Shape::Named(&Shape::Table(&[TABLE_KEYS, MEASUREMENT_KEYS, TEXT_KEYS])),
+        "Tables of other measurements, such as lactate.",
+    ),
+    key("inclusion", Shape::Several(&derived::INCLUSION), "Rules that a subject must meet to be analysed."),
+    key("derived", Shape::Several(&derived::DERIVED), "Tables computed from the epochs or from one another."),
+    key(
+        "analyses",
+        Shape::Several(&Shape::Table(&[analysis::KEYS, analysis::TEST_KEYS])),
+        "The tests, in the order of the report.",
+    ),
+    key("figures", Shape::Several(&Shape::Table(&[FIGURE_KEYS])), "Time-frequency figures of single epochs."),
+];
+
+const STUDY: Shape = Shape::Table(&[TOP_KEYS, TEXT_KEYS]);
+
+#[derive(Debug, Clone)]
+pub struct Study {
+    pub document: Node,
+    pub title: String,
+    pub about: Option<String>,
+    pub published: Option<Name>,
+    pub subjects: Option<TableFile>,
+    pub factors: Vec<(Name, Vec<String>)>,
+    pub labels: Vec<Label>,
+    pub methods: IndexMap<String, ResolvedMethod>,
+    pub recordings: Vec<RecordingSet>,
+    pub protocols: IndexMap<String, ProtocolSpec>,
+    pub measurements: Vec<(Name, TableFile)>,
+    pub inclusion: Vec<Inclusion>,
+    pub derived: Vec<Derived>,
+    pub analyses: Vec<Analysis>,
+    pub figures: Vec<EpochFigure>,
+}
+
+#[derive(Debug, Clone)]
+pub struct TableFile {
+    pub file: Name,
+    pub id: Option<Name>,
+    pub factors: Vec<Name>,
+    pub text: TextOptions,
+}
+
+#[derive(Debug, Clone)]
+pub struct Label {
+    pub column: Name,
+    pub label: Option<String>,
+    pub unit: Option<String>,
+}
+
+#[derive(Debug, Clone)]
+pub struct EpochFigure {
+    pub name: Name,
+    pub title: Option<String>,
+    pub selection: Selection,
+}
+
+impl Study {
+    /// As much of the study as can be read, with all that is wrong in `problems`.
+    pub fn parse(text: &str, problems: &mut Problems) -> Option<Self> {
+        let mut document =
+            Node::parse(text).map_err(|errors| errors.into_iter().for_each(|error| problems.push(error))).ok()?;
+        if let Some(format) = document.number("format").filter(|format| *format > FORMAT) {
+            problems.push(
+                Problem::new(
+                    format!("this study has format {format}, and this vagal reads up to {FORMAT}"),
+                    "install a newer vagal",
+                )
+                .at(&document.place_of("format")),
+            );
+            return None;
+        }
+        for (key, remedy) in [
+            ("format", "begin the file with `format = 1`"),
+            ("recordings", "add [[recordings]], with `files` under it"),
+        ] {
+            if !document.has(key) && (key == "format" || !document.has("measurements") && !document.has("subjects")) {
+                problems.push(Problem::new(format!("the study has no `{key}`"), remedy).at(&Some(0..0)));
+            }
+        }
+        STUDY.check("the study", &mut document, problems);
+        Some(Self::build(document, problems))
+    }
+
+    pub fn build(document: Node, problems: &mut Problems) -> Self {
+        let text = text_options(&document, &TextOptions::default());
+        let table = |node: &Node| {
+            Some(TableFile {
+                file: node.name("file")?,
+                id: node.name("id"),
+                factors: node.names("factors"),
+                text: text_options(node, &text),
+            })
+        };
+        let mut methods: IndexMap<_, _> =
+            document.entries_of("methods").map(|(name, node)| (name.text, method::resolve(node, problems))).collect();
+        methods.entry("default".into()).or_insert_with(|| method::resolve(&Node::empty(), problems));
+        let method_names: Vec<&String> = methods.keys().collect();
+        let levels = |(factor, levels): (Name, &Node)| {
+            (factor, levels.items().iter().filter_map(Node::as_name).map(|level| level.text).collect())
+        };
+        let label = |(column, node): (Name, &Node)| Label {
+            column,
+            label: node.as_name().or(node.name("label")).map(|name| name.text),
+            unit: node.text("unit"),
+        };
+        let figure = |node: &Node| {
+            Some(EpochFigure {
+                name: node.name("name")?,
+                title: node.text("title"),
+                selection: Selection::read(node.get("where")),
+            })
+        };
+        let study = Self {
+            title: document.text("title").unwrap_or_else(|| "Heart-rate variability".into()),
+            about: document.text("about"),
+            published: document.name("published"),
+            subjects: document.get("subjects").and_then(table),
+            factors: document.entries_of("factors").map(levels).collect(),
+            labels: document.entries_of("labels").map(label).collect(),
+            recordings: document
+                .items_of("recordings")
+                .iter()
+                .filter_map(|node| RecordingSet::read(node, &text, problems))
+                .collect(),
+            protocols: document
+                .entries_of("protocols")
+                .map(|(name, node)| (name.text, ProtocolSpec::read(node, &method_names, &text, problems)))
+                .collect(),
+            measurements: document
+                .entries_of("measurements")
+                .filter_map(|(name, node)| Some((name, table(node)?)))
+                .collect(),
+            inclusion: document
+                .items_of("inclusion")
+                .iter()
+                .filter_map(|node| Inclusion::read(node, problems))
+                .collect(),
+            derived: document.items_of("derived").iter().filter_map(|node| Derived::read(node, problems)).collect(),
+            analyses: document.items_of("analyses").iter().filter_map(|node| Analysis::read(node, problems)).collect(),
+            figures: document.items_of("figures").iter().filter_map(figure).collect(),
+            methods,
+            document,
+        };
+        study.check_references(problems);
+        study
+    }
+
+    /// The names of the analyses and tables as they are written, whether or not they could be read.
+    pub fn written_names(&self, key: &str) -> Vec<Name> {
+        self.document.items_of(key).iter().filter_map(|node| node.name("name")).collect()
+    }
+
+    fn check_references(&self, problems: &mut Problems) {
+        let fitted = self
+            .analyses
+            .iter()
+            .filter(|analysis| analysis.test.fits_each_subject())
+            .map(|analysis| analysis.name.clone());
+        let tables = ["epochs".into(), "subjects".into()]
+            .into_iter()
+            .chain(self.measurements.iter().map(|(name, _)| name.clone()));
+        refuse_repeats(tables.chain(self.written_names("derived")).chain(fitted), problems);
+        refuse_repeats(self.written_names("analyses").into_iter().chain(self.written_names("figures")), problems);
+        self.document
+            .entries_of("factors")
+            .for_each(|(_, levels)| refuse_repeats(levels.items().iter().filter_map(Node::as_name), problems));
+        let analyses: Vec<String> = self.written_names("analyses").into_iter().map(|name| name.text).collect();
+        for other in self
+            .analyses
+            .iter()
+            .flat_map(|analysis| &analysis.marks_from)
+            .filter(|other| !analyses.contains(&other.text))
+        {
+            problems.push(Problem::unknown("analysis", &other.text, &analyses).at(&other.place));
+        }
+        for set in &self.recordings {
+            if let Some(name) = set.protocol.as_ref().filter(|name| !self.protocols.contains_key(&name.text)) {
+                problems.push(Problem::unknown("protocol", &name.text, self.protocols.keys()).at(&name.place));
+            }
+            let channels = || set.options.channels.iter().map(|(name, _)| name);
+            for used in self
+                .protocol_of(set)
+                .into_iter()
+                .flat_map(|protocol| &protocol.channels)
+                .filter(|used| channels().all(|name| *name != used.text))
+            {
+                let problem = Problem::unknown("channel", &used.text, channels()).at(&used.place);
+                problems.push(Problem {
+                    remedy: format!("list it in the recordings' `channels`; {}", problem.remedy),
+                    ..problem
+                });
+            }
+        }
+        if problems.is_empty() && !self.recordings.is_empty() {
+            self.refuse_unused(problems);
+        }
+    }
+
+    /// Settings that nothing uses would let a user believe that they had been applied.
+    fn refuse_unused(&self, problems: &mut Problems) {
+        for (name, _) in self.document.entries_of("protocols") {
+            if self.recordings.iter().all(|set| set.protocol.as_ref().is_none_or(|used| used.text != name.text)) {
+                problems.push(
+                    Problem::new(
+                        "no recording uses this protocol",
+                        format!("add `protocol = \"{}\"` to its recordings, or remove it", name.text),
+                    )
+                    .at(&name.place),
+                );
+            }
+        }
+        for (name, _) in self.document.entries_of("methods").filter(|(name, _)| name.text != "default") {
+            if self.protocols.values().flat_map(|spec| &spec.protocol.epochs).all(|rule| rule.method != name.text) {
+                let remedy = format!("add `method = \"{}\"` to an epoch, or call it [methods.default]", name.text);
+                problems.push(Problem::new("no epoch uses this method", remedy).at(&name.place));
+            }
+        }
+    }
+
+    pub fn protocol_of(&self, set: &RecordingSet) -> Option<&ProtocolSpec> {
+        self.protocols.get(&set.protocol.as_ref()?.text)
+    }
+
+    /// The levels that `[factors]` lists for a factor.
+    pub fn levels_of(&self, factor: &str) -> Option<&[String]> {
+        self.factors.iter().find(|(name, _)| name.text == factor).map(|(_, levels)| levels.as_slice())
+    }
+}
+
+impl Label {
+    pub fn apply(&self, measure: &mut Measure) {
+        measure.label = self.label.clone().unwrap_or(measure.label.clone());
+        measure.unit = self.unit.clone().unwrap_or(measure.unit.clone());
+    }
+}
+
+pub fn refuse_repeats(names: impl IntoIterator<Item = Name>, problems: &mut Problems) {
+    let mut seen = std::collections::HashSet::new();
+    for name in names.into_iter().filter(|name| !seen.insert(name.text.clone())) {
+        problems.push(
+            Problem::new(format!("`{}` is already in use here", name.text), "remove it, or give it another name")
+                .at(&name.place),
+        );
+    }
+}

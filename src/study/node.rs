@@ -1,0 +1,210 @@
+//! The study file as a tree in which every value knows its place.
+
+use indexmap::IndexMap;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+use vagal_pipeline::Time;
+
+use crate::output::number::exact;
+use crate::problem::{Place, Problem};
+
+#[derive(Debug, Clone)]
+pub struct Node {
+    pub value: Value,
+    pub place: Place,
+    /// The place of the key that it stands under.
+    pub key_place: Place,
+}
+
+#[derive(Debug, Clone)]
+pub enum Value {
+    Text(String),
+    Number(f64),
+    Flag(bool),
+    List(Vec<Node>),
+    Table(IndexMap<String, Node>),
+}
+
+/// A word of the study file that refers to something.
+#[derive(Debug, Clone, Default)]
+pub struct Name {
+    pub text: String,
+    pub place: Place,
+}
+
+impl From<&str> for Name {
+    fn from(text: &str) -> Self {
+        Self { text: text.into(), place: None }
+    }
+}
+
+impl From<Value> for Node {
+    fn from(value: Value) -> Self {
+        Self { value, place: None, key_place: None }
+    }
+}
+
+impl Node {
+    pub fn empty() -> Self {
+        Value::Table(IndexMap::new()).into()
+    }
+
+    pub fn parse(text: &str) -> Result<Self, Vec<Problem>> {
+        let (table, errors) = DeTable::parse_recoverable(text);
+        let mut problems: Vec<Problem> = errors.iter().map(|error| syntax_problem(error, text)).collect();
+        // One slip often trips the parser several times on its line.
+        let line = |problem: &Problem| {
+            problem.place.as_ref().and_then(|place| text.get(..place.start)).map(|before| before.matches('\n').count())
+        };
+        problems.sort_by_key(line);
+        problems.dedup_by_key(|problem| line(problem));
+        if problems.is_empty() {
+            Ok(Self::convert(&Spanned::new(0..0, DeValue::Table(table.into_inner())), None))
+        } else {
+            Err(problems)
+        }
+    }
+
+    fn convert(item: &Spanned<DeValue>, key_place: Place) -> Self {
+        let value = match item.get_ref() {
+            DeValue::String(text) => Value::Text(text.to_string()),
+            DeValue::Integer(whole) => Value::Number(
+                i128::from_str_radix(whole.as_str(), whole.radix()).map_or(f64::NAN, |whole| whole as f64),
+            ),
+            DeValue::Float(number) => Value::Number(number.as_str().parse().unwrap_or(f64::NAN)),
+            DeValue::Boolean(flag) => Value::Flag(*flag),
+            DeValue::Datetime(moment) => Value::Text(moment.to_string()),
+            DeValue::Array(items) => Value::List(items.iter().map(|item| Self::convert(item, None)).collect()),
+            DeValue::Table(table) => {
+                let mut entries: Vec<_> = table.iter().collect();
+                entries.sort_by_key(|(key, _)| key.span().start);
+                Value::Table(
+                    entries
+                        .into_iter()
+                        .map(|(key, item)| (key.get_ref().to_string(), Self::convert(item, Some(key.span()))))
+                        .collect(),
+                )
+            }
+        };
+        Self { value, place: Some(item.span()), key_place }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        if let Value::Table(table) = &self.value { table.get(key) } else { None }
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    pub fn set(&mut self, key: &str, node: Self) {
+        if let Value::Table(table) = &mut self.value {
+            table.insert(key.into(), node);
+        }
+    }
+
+    /// The place of a key, or else of the table that lacks it.
+    pub fn place_of(&self, key: &str) -> Place {
+        self.get(key).map_or(self.place.clone(), |node| node.key_place.clone())
+    }
+
+    /// A table's keys and values.
+    pub fn entries(&self) -> impl Iterator<Item = (Name, &Self)> {
+        let table = if let Value::Table(table) = &self.value { Some(table) } else { None };
+        table.into_iter().flatten().map(|(key, node)| (Name { text: key.clone(), place: node.key_place.clone() }, node))
+    }
+
+    pub fn entries_of(&self, key: &str) -> impl Iterator<Item = (Name, &Self)> {
+        self.get(key).into_iter().flat_map(Self::entries)
+    }
+
+    /// A list's items; anything else is a list of itself.
+    pub fn items(&self) -> &[Self] {
+        if let Value::List(items) = &self.value { items } else { std::slice::from_ref(self) }
+    }
+
+    pub fn items_of(&self, key: &str) -> &[Self] {
+        self.get(key).map_or(&[], Self::items)
+    }
+
+    /// Text as it is, and a number as a table would show it.
+    pub fn as_name(&self) -> Option<Name> {
+        let text = match &self.value {
+            Value::Text(text) => text.clone(),
+            Value::Number(number) => exact(*number),
+            Value::Flag(flag) => flag.to_string(),
+            _ => return None,
+        };
+        Some(Name { text, place: self.place.clone() })
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        if let Value::Number(number) = self.value { Some(number) } else { None }
+    }
+
+    pub fn name(&self, key: &str) -> Option<Name> {
+        self.get(key)?.as_name()
+    }
+
+    pub fn names(&self, key: &str) -> Vec<Name> {
+        self.items_of(key).iter().filter_map(Self::as_name).collect()
+    }
+
+    pub fn text(&self, key: &str) -> Option<String> {
+        Some(self.name(key)?.text)
+    }
+
+    pub fn texts(&self, key: &str) -> Vec<String> {
+        self.names(key).into_iter().map(|name| name.text).collect()
+    }
+
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.get(key)?.as_number()
+    }
+
+    pub fn numbers(&self, key: &str) -> Vec<f64> {
+        self.items_of(key).iter().filter_map(Self::as_number).collect()
+    }
+
+    pub fn flag(&self, key: &str) -> Option<bool> {
+        if let Value::Flag(flag) = self.get(key)?.value { Some(flag) } else { None }
+    }
+
+    pub fn time(&self, key: &str) -> Option<Time> {
+        self.text(key)?.parse().ok()
+    }
+
+    /// The value that stands beside the key's word.
+    pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Option<T> {
+        let word = self.text(key)?;
+        choices.iter().find(|(name, _)| *name == word).map(|(_, value)| *value)
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        match &self.value {
+            Value::Text(text) => text.as_str().into(),
+            Value::Number(number) => crate::output::number::json(*number),
+            Value::Flag(flag) => (*flag).into(),
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Table(table) => table.iter().map(|(key, node)| (key.clone(), node.to_json())).collect(),
+        }
+    }
+}
+
+fn syntax_problem(error: &toml::de::Error, text: &str) -> Problem {
+    let start = error.span().map_or(0, |span| span.start);
+    let line_start = text.get(..start).and_then(|before| before.rfind('\n')).map_or(0, |end| end + 1);
+    let line = text[line_start..].lines().next().unwrap_or_default();
+    let remedy = if line.contains(['“', '”', '‘', '’', '„']) {
+        "a word processor has curled the quotation marks: type straight ones, as in \"text\""
+    } else if line.contains('\\') {
+        "write folders with /, or put text that has \\ between 'single quotes'"
+    } else if line.contains('\u{a0}') {
+        "replace the non-breaking space on this line with an ordinary one"
+    } else if error.message().contains("duplicate") {
+        "keep one of them; a table that can come several times has double brackets, as in [[analyses]]"
+    } else {
+        "write `key = value`, with text between \"straight quotes\", decimals with a point, and lists in [brackets]"
+    };
+    Problem::new(format!("this is not valid TOML: {}", error.message()), remedy).at(&error.span())
+}

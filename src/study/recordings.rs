@@ -1,0 +1,194 @@
+//! `[[recordings]]`: which files there are, and how to read them.
+
+use vagal_pipeline::{BeatValues, DateOrder, Decimal, NoteClock, NoteOptions, ReadOptions, TextOptions, Unit};
+
+use super::node::{Name, Node, Value};
+use super::shape::{Key, Shape, key, required, words};
+use crate::cohort::pattern::Pattern;
+use crate::problem::{Problem, Problems};
+
+const VALUES: [(&str, BeatValues); 3] = [
+    ("intervals", BeatValues::Intervals),
+    ("beat-times", BeatValues::BeatTimes),
+    ("beat-samples", BeatValues::BeatSamples),
+];
+const UNITS: [(&str, Unit); 2] = [("ms", Unit::Milliseconds), ("s", Unit::Seconds)];
+const DECIMALS: [(&str, Decimal); 2] = [("point", Decimal::Point), ("comma", Decimal::Comma)];
+const DATES: [(&str, DateOrder); 2] = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
+const CLOCKS: [(&str, NoteClock); 2] = [("elapsed", NoteClock::Elapsed), ("wall", NoteClock::Wall)];
+
+/// The keys that any table which names a file may have. At the top of the study they hold for all.
+pub const TEXT_KEYS: &[Key] = &[
+    key("encoding", Shape::Text, "The code page of text that is not Unicode; by default `windows-1252`."),
+    key("decimal", Shape::Choice(|| words(&DECIMALS)), "The decimal mark, where the file leaves it open."),
+    key("dates", Shape::Choice(|| words(&DATES)), "The order of day and month, where the file leaves it open."),
+    key("utc_offset", Shape::Time, "How far local time is ahead of UTC, for a clock in Unix time."),
+    key("sheet", Shape::Word, "The sheet of a workbook."),
+];
+
+pub const READ_KEYS: &[Key] = &[
+    key(
+        "columns",
+        Shape::Named(&Shape::Word),
+        "The columns of `time`, `rr`, `subject` and any factor, by name or number.",
+    ),
+    key("values", Shape::Choice(|| words(&VALUES)), "What a lone column holds, where the file leaves it open."),
+    key("unit", Shape::Choice(|| words(&UNITS)), "The unit of the intervals or beat times."),
+    key("rate_hz", Shape::Number(1e-3, 1e9), "The rate that sample numbers count at."),
+    key(
+        "channels",
+        Shape::Either(&[Shape::Several(&Shape::Word), Shape::Named(&Shape::Word)]),
+        "Further columns to average over each epoch: a list, or `name = column`.",
+    ),
+];
+
+const NOTE_KEYS: &[Key] = &[
+    required("file", Shape::Text, "The file; `{subject}` and other factors stand for the recording's own."),
+    key("label", Shape::Several(&Shape::Word), "The column of labels; several are joined by spaces."),
+    key(
+        "columns",
+        Shape::Named(&Shape::Word),
+        "In a file for many recordings, the columns of `subject` and any factor.",
+    ),
+    key("clock", Shape::Choice(|| words(&CLOCKS)), "What a time such as 14:09 counts from, where both would fit."),
+];
+const EVENT_KEYS: &[Key] = &[key("time", Shape::Word, "The column of times.")];
+const DIARY_KEYS: &[Key] = &[
+    key("from", Shape::Word, "The column of starts."),
+    key("to", Shape::Word, "The column of ends; without one, an entry lasts until the next."),
+];
+
+pub const DIARY: Shape = Shape::Either(&[Shape::Text, Shape::Table(&[NOTE_KEYS, DIARY_KEYS, TEXT_KEYS])]);
+
+pub const KEYS: &[Key] = &[
+    required(
+        "files",
+        Shape::Text,
+        "The files; `{subject}` and any other `{name}` become factors, and `*` stands for anything.",
+    ),
+    key("factors", Shape::Named(&Shape::Word), "Levels that all of these recordings have."),
+    key(
+        "events",
+        Shape::Either(&[Shape::Text, Shape::Table(&[NOTE_KEYS, EVENT_KEYS, TEXT_KEYS])]),
+        "A file of timed notes for each recording.",
+    ),
+    key("start", Shape::Text, "The time of day at the recording's zero; `{column}` takes it from the subject table."),
+    key("protocol", Shape::Text, "The protocol; with none, each recording is one epoch."),
+];
+
+#[derive(Debug, Clone)]
+pub struct RecordingSet {
+    pub files: Name,
+    pub pattern: Pattern,
+    pub options: ReadOptions,
+    pub fixed: Vec<(String, String)>,
+    pub events: Option<NoteFile>,
+    pub start: Option<Name>,
+    pub protocol: Option<Name>,
+}
+
+#[derive(Debug, Clone)]
+pub struct NoteFile {
+    pub file: Name,
+    pub options: NoteOptions,
+    /// As `(factor, column)`.
+    pub columns: Vec<(Name, String)>,
+}
+
+pub fn text_options(node: &Node, inherited: &TextOptions) -> TextOptions {
+    let mut options = inherited.clone();
+    options.encoding = node.text("encoding").or(options.encoding);
+    options.decimal = node.choice("decimal", &DECIMALS).or(options.decimal);
+    options.dates = node.choice("dates", &DATES).or(options.dates);
+    options.utc_offset = node.time("utc_offset").or(options.utc_offset);
+    options.sheet = node.text("sheet");
+    options
+}
+
+fn pairs(node: &Node, key: &str) -> Vec<(String, String)> {
+    node.entries_of(key).filter_map(|(name, value)| Some((name.text, value.as_name()?.text))).collect()
+}
+
+pub fn read_options(node: &Node, inherited: &TextOptions, problems: &mut Problems) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    for (role, column) in pairs(node, "columns") {
+        match role.as_str() {
+            "time" => options.time = Some(column),
+            "rr" => options.rr = Some(column),
+            "phase" => options.phase = Some(column),
+            _ => options.factors.push((role, column)),
+        }
+    }
+    options.channels =
+        node.texts("channels").into_iter().map(|name| (name.clone(), name)).chain(pairs(node, "channels")).collect();
+    options.values = node.choice("values", &VALUES);
+    options.unit = node.choice("unit", &UNITS);
+    options.rate_hz = node.number("rate_hz");
+    options.text = text_options(node, inherited);
+    let mut refuse =
+        |key: &str, cause: &str, remedy: &str| problems.push(Problem::new(cause, remedy).at(&node.place_of(key)));
+    match (options.values, options.rate_hz, options.unit) {
+        (Some(BeatValues::BeatSamples), None, _) => {
+            refuse("values", "sample numbers need the rate that they count at", "add `rate_hz` (as a flag, --rate-hz)")
+        }
+        (Some(BeatValues::BeatSamples), _, Some(_)) => refuse("unit", "sample numbers have no `unit`", "remove it"),
+        (Some(BeatValues::Intervals | BeatValues::BeatTimes), Some(_), _) if options.time.is_none() => {
+            refuse(
+                "rate_hz",
+                "`rate_hz` has no effect on intervals or beat times",
+                "remove it, or set `values` to \"beat-samples\"",
+            );
+        }
+        _ => {}
+    }
+    options
+}
+
+pub fn note_file(node: &Node, inherited: &TextOptions) -> Option<NoteFile> {
+    let file = if let Value::Text(_) = node.value { node.as_name() } else { node.name("file") }?;
+    let mut options = NoteOptions::default();
+    options.time = node.text("time").or(node.text("from"));
+    options.end = node.text("to");
+    options.label = node.texts("label");
+    options.clock = node.choice("clock", &CLOCKS);
+    options.text = text_options(node, inherited);
+    let columns =
+        node.entries_of("columns").filter_map(|(factor, column)| Some((factor, column.as_name()?.text))).collect();
+    Some(NoteFile { file, options, columns })
+}
+
+impl RecordingSet {
+    pub fn read(node: &Node, inherited: &TextOptions, problems: &mut Problems) -> Option<Self> {
+        let files = node.name("files")?;
+        let options = read_options(node, inherited, problems);
+        let set = Self {
+            pattern: problems.take(Pattern::parse(&files.text).map_err(|problem| problem.at(&files.place)))?,
+            fixed: pairs(node, "factors"),
+            events: node.get("events").and_then(|events| note_file(events, &options.text)),
+            start: node.name("start"),
+            protocol: node.name("protocol"),
+            options,
+            files,
+        };
+        let factors = set.factors();
+        if let Some((_, twice)) = factors.iter().enumerate().find(|(index, name)| factors[..*index].contains(name)) {
+            problems.push(
+                Problem::new(
+                    format!("`{twice}` is given in two ways"),
+                    "take it from one of `files`, `columns` and `factors`",
+                )
+                .at(&node.place),
+            );
+        }
+        Some(set)
+    }
+
+    /// The factors that its recordings have, `subject` too if it is named.
+    pub fn factors(&self) -> Vec<String> {
+        self.pattern
+            .names()
+            .into_iter()
+            .chain(self.options.factors.iter().chain(&self.fixed).map(|(name, _)| name.clone()))
+            .collect()
+    }
+}

@@ -1,0 +1,169 @@
+//! What a value of the study file may look like, and checking a tree against that.
+
+use vagal_pipeline::Time;
+
+use super::node::{Node, Value};
+use crate::problem::{Problem, Problems};
+
+pub struct Key {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub help: &'static str,
+    pub required: bool,
+}
+
+pub const fn key(name: &'static str, shape: Shape, help: &'static str) -> Key {
+    Key { name, shape, help, required: false }
+}
+
+pub const fn required(name: &'static str, shape: Shape, help: &'static str) -> Key {
+    Key { name, shape, help, required: true }
+}
+
+pub enum Shape {
+    Text,
+    /// Text or a number, as a level or a column may be.
+    Word,
+    Flag,
+    /// Between two bounds, which belong to the range.
+    Number(f64, f64),
+    Whole(f64, f64),
+    /// A time with its unit, of either sign.
+    Time,
+    /// The same, above zero.
+    Duration,
+    /// A lower and a higher number.
+    Range,
+    Choice(fn() -> Vec<&'static str>),
+    /// One, or a list of them.
+    Several(&'static Shape),
+    /// Under names that the user chooses.
+    Named(&'static Shape),
+    /// The keys come in groups, so that tables can share some.
+    Table(&'static [&'static [Key]]),
+    /// The first that takes this kind of value.
+    Either(&'static [Shape]),
+}
+
+/// The words of a table of choices.
+pub fn words<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
+    choices.iter().map(|(word, _)| *word).collect()
+}
+
+/// The word for one of the choices.
+pub fn word_for<T: PartialEq>(choices: &[(&'static str, T)], value: &T) -> &'static str {
+    choices.iter().find(|(_, other)| other == value).map_or("", |(word, _)| word)
+}
+
+impl Shape {
+    pub fn describe(&self) -> String {
+        let bounds = |low: f64, high: f64| match (low.is_finite(), high.is_finite()) {
+            (true, true) => format!(" from {low} to {high}"),
+            (true, false) => format!(" from {low} up"),
+            _ => String::new(),
+        };
+        match self {
+            Self::Text => "text in quotes".into(),
+            Self::Word => "a name".into(),
+            Self::Flag => "true or false".into(),
+            Self::Number(low, high) => format!("a number{}", bounds(*low, *high)),
+            Self::Whole(low, high) => format!("a whole number{}", bounds(*low, *high)),
+            Self::Time => "a time with its unit, such as \"90s\"".into(),
+            Self::Duration => "a length of time with its unit, such as \"2min\"".into(),
+            Self::Range => "two numbers, the lower first, such as [0.15, 0.4]".into(),
+            Self::Choice(words) => {
+                format!("one of {}", words().iter().map(|word| format!("\"{word}\"")).collect::<Vec<_>>().join(", "))
+            }
+            Self::Several(Self::Table(_)) => "a list of tables".into(),
+            Self::Several(one) => format!("{}, or a list of such", one.describe()),
+            Self::Named(_) | Self::Table(_) => "a table of `key = value`".into(),
+            Self::Either(shapes) => shapes.iter().map(Self::describe).collect::<Vec<_>>().join("; or "),
+        }
+    }
+
+    /// Whether the value is of the right kind, whatever it holds.
+    fn takes(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Text | Self::Word | Self::Time | Self::Duration | Self::Choice(_), Value::Text(_))
+            | (Self::Word | Self::Number(..) | Self::Whole(..), Value::Number(_))
+            | (Self::Word | Self::Flag, Value::Flag(_))
+            | (Self::Range | Self::Several(_), Value::List(_))
+            | (Self::Named(_) | Self::Table(_), Value::Table(_)) => true,
+            (Self::Several(one), _) => one.takes(value),
+            (Self::Either(shapes), _) => shapes.iter().any(|shape| shape.takes(value)),
+            _ => false,
+        }
+    }
+
+    /// Reports all that is wrong and takes it out of the tree, so that what remains can be read
+    /// without further checks. Returns whether the node itself may stay.
+    pub fn check(&self, name: &str, node: &mut Node, problems: &mut Problems) -> bool {
+        let place = node.place.clone();
+        let fits = self.takes(&node.value)
+            && match (self, &mut node.value) {
+                (Self::Number(low, high), Value::Number(number)) => {
+                    number.is_finite() && (*low..=*high).contains(number)
+                }
+                (Self::Whole(low, high), Value::Number(number)) => {
+                    number.fract() == 0.0 && (*low..=*high).contains(number)
+                }
+                (Self::Time, Value::Text(text)) => text.parse::<Time>().is_ok(),
+                (Self::Duration, Value::Text(text)) => text.parse().is_ok_and(|time: Time| time > Time::ZERO),
+                (Self::Text | Self::Word, Value::Text(text)) => !text.trim().is_empty(),
+                (Self::Range, Value::List(items)) => {
+                    matches!(items.iter().map(Node::as_number).collect::<Vec<_>>()[..], [Some(low), Some(high)] if 0.0 <= low && low < high && high.is_finite())
+                }
+                (Self::Choice(words), Value::Text(text)) if !words().contains(&text.as_str()) => {
+                    problems.push(Problem::unknown(format!("`{name}` called"), text, words()).at(&place));
+                    return false;
+                }
+                (Self::Several(one), Value::List(items)) => {
+                    let was_empty = items.is_empty();
+                    items.retain_mut(|item| one.check(name, item, problems));
+                    !was_empty || matches!(one, Self::Table(_))
+                }
+                (Self::Several(one), _) => return one.check(name, node, problems),
+                (Self::Either(shapes), value) => {
+                    return shapes
+                        .iter()
+                        .find(|shape| shape.takes(value))
+                        .is_some_and(|shape| shape.check(name, node, problems));
+                }
+                (Self::Named(each), Value::Table(table)) => {
+                    table.retain(|key, item| each.check(key, item, problems));
+                    true
+                }
+                (Self::Table(groups), Value::Table(_)) => return check_table(groups, node, problems),
+                _ => true,
+            };
+        if !fits {
+            problems.push(
+                Problem::new(format!("`{name}` cannot have this value"), format!("give {}", self.describe()))
+                    .at(&place),
+            );
+        }
+        fits
+    }
+}
+
+fn check_table(groups: &[&[Key]], node: &mut Node, problems: &mut Problems) -> bool {
+    let keys = || groups.iter().copied().flatten();
+    let Value::Table(table) = &mut node.value else { return false };
+    let absent: Vec<&Key> = keys().filter(|key| key.required && !table.contains_key(key.name)).collect();
+    let mut suggested = String::new();
+    table.retain(|name, item| match keys().find(|key| key.name == name) {
+        Some(key) => key.shape.check(name, item, problems),
+        None => {
+            let problem = Problem::unknown("key", name, keys().map(|key| key.name)).at(&item.key_place);
+            suggested += Some(problem.remedy.as_str()).filter(|remedy| remedy.ends_with('?')).unwrap_or_default();
+            problems.push(problem);
+            false
+        }
+    });
+    for key in absent.iter().filter(|key| !suggested.contains(&format!("`{}`", key.name))) {
+        problems.push(
+            Problem::new(format!("`{}` is missing here", key.name), format!("add it. {}", key.help)).at(&node.place),
+        );
+    }
+    keys().all(|key| !key.required || table.contains_key(key.name))
+}
