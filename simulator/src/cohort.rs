@@ -146,8 +146,11 @@ impl<'a> Cohort<'a> {
             .map(|like| (like.get_ref(), like.span()))
         {
             Some((_, span)) if depth > 50 => {
-                return Err(Error::new(format!("the state `{state}` is, in the end, like itself"), "remove one `like`")
-                    .at(span));
+                return Err(Error::new(
+                    format!("the state `{state}` is, in the end, like itself"),
+                    "remove one `like`",
+                )
+                .at(span));
             }
             Some((Value::Name(other), span)) => {
                 self.inherit(other, subject, depth + 1).map_err(|error| error.at(span))?

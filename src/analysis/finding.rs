@@ -5,6 +5,8 @@ use vagal_stats::{Inestimable, Sphericity, Summary, Test};
 use super::design::Levels;
 use crate::study::analysis::SphericityRule;
 
+type Interval = (f64, f64);
+
 /// What a row is about.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Term {
@@ -53,24 +55,23 @@ impl Finding {
         self
     }
 
-    /// The ε and p of a sphericity correction, where one applies.
-    pub fn corrected(&self, rule: SphericityRule) -> Option<(f64, f64)> {
-        let sphericity = self.sphericity?;
-        match rule {
-            SphericityRule::GreenhouseGeisser => Some((sphericity.epsilon_gg, sphericity.p_gg)),
-            SphericityRule::HuynhFeldt => Some((sphericity.epsilon_hf, sphericity.p_hf)),
-            SphericityRule::None => None,
-        }
+    /// The test as the report shows it, with any correction for sphericity.
+    pub fn shown(&self, rule: SphericityRule) -> Option<Test> {
+        let test = self.result.filter(|_| !matches!(self.term, Term::Mean(_)))?;
+        Some(match (self.sphericity, rule) {
+            (Some(sphericity), SphericityRule::GreenhouseGeisser) => test.corrected(sphericity.epsilon_gg),
+            (Some(sphericity), SphericityRule::HuynhFeldt) => test.corrected(sphericity.epsilon_hf),
+            _ => test,
+        })
     }
 
     /// The p that conclusions rest on: adjusted or corrected, where it is.
     pub fn decisive_p(&self, rule: SphericityRule) -> Option<f64> {
-        let p = self.result.filter(|_| !matches!(self.term, Term::Mean(_)))?.p;
-        Some(self.p_adjusted.or(self.corrected(rule).map(|(_, p)| p)).unwrap_or(p))
+        self.p_adjusted.or(self.shown(rule).map(|test| test.p))
     }
 
     /// The estimate with its standard error and interval, from the test or else from the values.
-    pub fn estimate(&self) -> Option<(f64, Option<f64>, Option<(f64, f64)>)> {
+    pub fn estimate(&self) -> Option<(f64, Option<f64>, Option<Interval>)> {
         let tested =
             self.result.and_then(|test| test.estimate).map(|estimate| (estimate.value, estimate.se, estimate.interval));
         tested.or(self.summary.map(|summary| (summary.mean, summary.se(), summary.interval())))

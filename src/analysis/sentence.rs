@@ -28,9 +28,8 @@ fn degrees(df: f64) -> String {
 
 /// Such as `F(1.4, 24.3) = 12.1`.
 pub fn statistic(finding: &Finding, rule: SphericityRule) -> Option<String> {
-    let test = finding.result.filter(|test| test.value.is_finite() && !matches!(finding.term, Term::Mean(_)))?;
-    let epsilon = finding.corrected(rule).map_or(1.0, |(epsilon, _)| epsilon);
-    let df: Vec<String> = test.df1.into_iter().chain(test.df2).map(|df| degrees(df * epsilon)).collect();
+    let test = finding.shown(rule).filter(|test| test.value.is_finite())?;
+    let df: Vec<String> = test.df1.into_iter().chain(test.df2).map(degrees).collect();
     let value = fixed(test.value, if test.value.abs() >= 10.0 { 1 } else { 2 });
     Some(match test.statistic {
         Statistic::T if test.exact => return None,
@@ -68,9 +67,21 @@ pub fn correlation_symbol(test: &str) -> Option<&'static str> {
 }
 
 /// The estimate, and its interval as "a to b", to the digits that the interval warrants.
-pub fn estimate(finding: &Finding) -> Option<(String, Option<String>)> {
+pub fn estimate(analysed: &Analysed, finding: &Finding) -> Option<(String, Option<String>)> {
     let (value, _, interval) = finding.estimate()?;
-    let spread = interval.map_or(value.abs(), |(low, high)| high - low);
+    // The differences of one measure share their decimals; its coefficients have scales of their own.
+    let is_alike = |other: &&Finding| {
+        other.measure == finding.measure && (other.term == finding.term || !matches!(other.term, Term::Named(_)))
+    };
+    let widths = analysed
+        .findings
+        .iter()
+        .filter(is_alike)
+        .filter_map(|other| other.result?.estimate?.interval)
+        .map(|(low, high)| high - low);
+    let own = interval.map_or(value.abs(), |(low, high)| high - low);
+    let spread = vagal_stats::summarise(&widths.take(20).collect::<Vec<_>>())
+        .map_or(own, |widths| widths.median.min(10.0 * own));
     let decimals = if correlation_symbol(finding.test).is_some() { 2 } else { decimals_for(spread) };
     Some((
         fixed(value, decimals),
@@ -93,7 +104,7 @@ pub fn sentence(analysed: &Analysed, finding: &Finding) -> Option<String> {
         }
         _ => ("difference".into(), measure.unit.clone()),
     };
-    let estimate = estimate(finding).map(|(value, interval)| {
+    let estimate = estimate(analysed, finding).map(|(value, interval)| {
         format!("{word} {value} {unit}").trim_end().to_owned()
             + &interval.map(|interval| format!(" (95% CI {interval})")).unwrap_or_default()
     });

@@ -1,5 +1,6 @@
 //! The findings as the columns of `statistics.csv`.
 
+use rayon::prelude::*;
 use vagal_pipeline::Column;
 use vagal_stats::Test;
 
@@ -23,12 +24,11 @@ pub fn statistics(analyses: &[Analysed]) -> Vec<Column> {
     let tested =
         |finding: &Finding| -> Option<Test> { finding.result.filter(|_| !matches!(finding.term, Term::Mean(_))) };
     let correlation = |finding: &Finding| correlation_symbol(finding.test).and(finding.estimate());
-    let effect_intervals: Vec<_> = rows
-        .iter()
-        .map(|(_, finding)| {
-            correlation(finding).map_or_else(|| finding.result?.effect_interval(), |estimate| estimate.2)
-        })
-        .collect();
+    let effect_interval = |(analysed, finding): &(&Analysed, &Finding)| {
+        correlation(finding)
+            .map_or_else(|| finding.shown(analysed.analysis.sphericity)?.effect_interval(), |estimate| estimate.2)
+    };
+    let effect_intervals: Vec<_> = rows.par_iter().map(effect_interval).collect();
     vec![
         text("analysis", &|analysed, _| Some(analysed.analysis.name.text.clone())),
         text("measure", &|analysed, finding| Some(analysed.measures[finding.measure].name.clone())),

@@ -25,7 +25,7 @@ pub fn test_title(test: &str) -> &str {
         "friedman" => "Friedman's test",
         "kruskal-wallis" => "Kruskal-Wallis test",
         "mixed" => "linear mixed model",
-        "regression" => "t-test of the subjects' coefficients",
+        "regression" => "one-sample t-test of the subjects' coefficients",
         "pearson" => "Pearson's correlation",
         "spearman" => "Spearman's correlation",
         "rmcorr" => "repeated-measures correlation",
@@ -65,7 +65,7 @@ pub fn tests(analysed: &Analysed) -> Option<Table> {
     let effects: IndexSet<&str> =
         findings.iter().filter_map(|finding| Some(effect_names(finding.result?.effect?.kind).1)).collect();
     let row = |finding: &&Finding| {
-        let effect = finding.result.and_then(|test| {
+        let effect = finding.shown(rule).and_then(|test| {
             let effect = test.effect?;
             let symbol = if effects.len() > 1 { format!("{} = ", effect_names(effect.kind).1) } else { String::new() };
             Some(with_interval(
@@ -73,11 +73,11 @@ pub fn tests(analysed: &Analysed) -> Option<Table> {
                 test.effect_interval().map(|(low, high)| format!("{} to {}", fixed(low, 2), fixed(high, 2))),
             ))
         });
-        let p = finding.result.map(|test| p_text(finding.corrected(rule).map_or(test.p, |(_, p)| p)));
+        let p = finding.shown(rule).map(|test| p_text(test.p));
         let cells = [
             (kinds.len() > 1).then(|| test_title(finding.test).trim_end_matches(" test").replace(" signed-rank", "")),
             Some(finding.n.to_string()),
-            sentence::estimate(finding).map(|(value, interval)| with_interval(value, interval)),
+            sentence::estimate(analysed, finding).map(|(value, interval)| with_interval(value, interval)),
             sentence::statistic(finding, rule),
             Some(p.unwrap_or_else(|| "no test".into())),
             finding.p_adjusted.map(p_text),
@@ -122,15 +122,17 @@ pub fn tests(analysed: &Analysed) -> Option<Table> {
     Some(table.cut("statistics.csv"))
 }
 
+/// Which p the tables show, where there is a choice.
+pub fn sphericity_note(analysed: &Analysed) -> Option<String> {
+    analysed.findings.iter().any(|finding| finding.sphericity.is_some()).then(|| match analysed.analysis.sphericity {
+        SphericityRule::GreenhouseGeisser => "F-tests carry the Greenhouse-Geisser correction.".into(),
+        SphericityRule::HuynhFeldt => "F-tests carry the Huynh-Feldt correction.".into(),
+        SphericityRule::None => "F-tests are not corrected for sphericity.".into(),
+    })
+}
+
 fn legend(analysed: &Analysed, findings: &[&Finding]) -> String {
-    let sphericity =
-        findings.iter().any(|finding| finding.sphericity.is_some()).then_some(match analysed.analysis.sphericity {
-            SphericityRule::GreenhouseGeisser => {
-                "Degrees of freedom and p carry the Greenhouse-Geisser correction.".to_owned()
-            }
-            SphericityRule::HuynhFeldt => "Degrees of freedom and p carry the Huynh-Feldt correction.".into(),
-            SphericityRule::None => "Degrees of freedom and p are not corrected for sphericity.".into(),
-        });
+    let sphericity = sphericity_note(analysed);
     let families: IndexSet<&String> = findings.iter().filter_map(|finding| finding.family.as_ref()).collect();
     let pairs = findings.iter().filter(|finding| matches!(finding.term, Term::Pair { .. })).count();
     let adjustment = match families.is_empty() {
@@ -160,7 +162,7 @@ pub fn details(analysed: &Analysed) -> Vec<Block> {
             .collect()
     };
     let means = rows(&|finding| {
-        sentence::estimate(finding)
+        sentence::estimate(analysed, finding)
             .filter(|_| finding.test == "marginal-mean")
             .map(|(value, interval)| vec![with_interval(value, interval)])
     });

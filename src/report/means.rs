@@ -182,6 +182,7 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
         (_, true) => "Values are mean ± SD or numbers of subjects, with (n).",
     });
     legend = if stars_p { legend.then(explain("*")).then(".") } else { legend.then(marks.legend) };
+    legend = legend.then(super::findings::sphericity_note(analysed).map(|note| format!(" {note}")).unwrap_or_default());
     Table { header, word_columns: 2, rows: body, legend, ..Table::default() }
         .without_repeats(1)
         .without_empty_columns()

@@ -134,6 +134,13 @@ impl Test {
         Self { effect: Some(Effect { kind, size: self.value * per_t, per_t: Some(per_t) }), ..self }
     }
 
+    /// The same F-test with its degrees of freedom times a sphericity ε. Any other test is unchanged.
+    #[must_use]
+    pub fn corrected(self, epsilon: f64) -> Self {
+        let (Some(df1), Some(df2)) = (self.df1, self.df2) else { return self };
+        Self { effect: self.effect, ..Self::f(self.n, self.value, df1 * epsilon, df2 * epsilon) }
+    }
+
     /// The 95% interval of Cohen's d or of partial η², from the noncentral t or F distribution.
     ///
     /// ```

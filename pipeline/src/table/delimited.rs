@@ -41,7 +41,13 @@ impl Separator {
         let spaced = is_usual(&|line| {
             line.split_whitespace().count() > 1 && line.split_whitespace().all(is_number) && !is_number(line.trim())
         });
-        match MARKS.iter().find(|(mark, _)| is_usual(&|line| unquoted(line, *mark))) {
+        let is_in_numbers =
+            |line: &str| line.split(',').skip(1).all(|after| after.starts_with(|c: char| c.is_ascii_digit()));
+        let mut usual: Vec<_> = MARKS.iter().filter(|(mark, _)| is_usual(&|line| unquoted(line, *mark))).collect();
+        if usual.len() > 1 && is_usual(&is_in_numbers) {
+            usual.retain(|(mark, _)| *mark != ',');
+        }
+        match usual.into_iter().rev().max_by_key(|(mark, _)| lines_that_agree(&lines, *mark)) {
             Some((_, Self::Comma)) if spaced => Self::Spaces,
             Some((_, Self::Comma)) if commas_are_in_numbers(&lines, options) => Self::None,
             Some((_, separator)) => *separator,
@@ -51,6 +57,14 @@ impl Separator {
             None => Self::None,
         }
     }
+}
+
+/// How many lines have a mark equally often. A separator is as often on every line, the header too.
+fn lines_that_agree(lines: &[&str], mark: char) -> usize {
+    let count = |line: &&str| line.split('"').step_by(2).map(|part| part.matches(mark).count()).sum::<usize>();
+    let mut counts: Vec<usize> = lines.iter().map(count).filter(|count| *count > 0).collect();
+    counts.sort_unstable();
+    counts.chunk_by(PartialEq::eq).map(<[_]>::len).max().unwrap_or(0)
 }
 
 fn is_one_value(line: &str) -> bool {

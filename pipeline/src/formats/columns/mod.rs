@@ -7,7 +7,6 @@ mod units;
 use std::collections::HashMap;
 
 use self::roles::Roles;
-pub(super) use self::units::check_plausible;
 use super::{BeatValues, Part, ReadOptions};
 use crate::error::Result;
 use crate::recording::{Channel, Recording};

@@ -1,0 +1,53 @@
+VAGAL := target/release/vagal
+THESIS := thesis-1 thesis-2 thesis-3 thesis-4 thesis-5
+SIMULATED := $(THESIS)
+REAL := gudb actes
+# Where `reports` writes; `reports-current` points it elsewhere.
+REPORTS := reports
+
+.PHONY: build test test-real lint lint-scripts reports reports-current recovery fixtures docs
+
+build:
+	cargo build --release --locked
+
+test:
+	cargo test --locked
+
+# DATA is the folder of real recordings: see docs/development.md.
+test-real:
+	@test -d "$(DATA)" || { echo "set DATA to the folder of real recordings" >&2; exit 1; }
+	VAGAL_DATA="$$(cd "$(DATA)" && pwd)" cargo test --locked --tests -- --ignored --nocapture
+
+lint:
+	cargo fmt --all --check
+	cargo clippy --locked --all-targets -- --deny warnings
+
+lint-scripts:
+	ruff check scripts && ruff format --check scripts && mypy --strict scripts
+	shellcheck .ci/run
+	Rscript -e 'found <- lintr::lint("stats/tests/fixtures/regenerate.R"); print(found); quit(status = length(found))'
+
+# With DATA, the reports of the real cohorts too.
+reports: build
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	$(VAGAL) reproduce $(SIMULATED) --out "$$work"; \
+	for name in $(if $(DATA),$(REAL)); do $(VAGAL) run studies/$$name --data "$(DATA)/$$name" --out "$$work/$$name"; done; \
+	for name in $$(ls "$$work"); do \
+	  rm -rf "$(REPORTS)/$$name"; mkdir -p "$(REPORTS)/$$name"; \
+	  for part in report.md figures comparison.csv; do \
+	    if [ -e "$$work/$$name/$$part" ]; then cp -R "$$work/$$name/$$part" "$(REPORTS)/$$name"; fi; \
+	  done; \
+	done
+
+reports-current:
+	$(MAKE) reports REPORTS=target/reports DATA=
+	@for name in $(SIMULATED); do diff -rq reports/$$name target/reports/$$name || { echo "run make reports" >&2; exit 1; }; done
+
+recovery: build
+	python3 scripts/recovery.py $(VAGAL) $(THESIS)
+
+fixtures:
+	Rscript stats/tests/fixtures/regenerate.R stats/tests/fixtures
+
+docs:
+	VAGAL_WRITE_DOCS=1 cargo test --locked --test cli the_page_of_keys_is_current

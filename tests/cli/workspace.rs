@@ -1,0 +1,108 @@
+//! A folder to run the command in.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+pub struct Workspace(tempfile::TempDir);
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Rows(pub Vec<HashMap<String, String>>);
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With the study that `init` writes.
+    pub fn example() -> Self {
+        let workspace = Self::new();
+        workspace.succeed("init .");
+        workspace
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn edit(&self, name: &str, old: &str, new: &str) -> &Self {
+        assert!(self.read(name).contains(old), "{name} has no {old}");
+        self.write(name, self.read(name).replace(old, new))
+    }
+
+    pub fn append(&self, name: &str, more: &str) -> &Self {
+        self.write(name, self.read(name) + more)
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_vagal"))
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
+    }
+
+    /// Standard output.
+    #[track_caller]
+    pub fn succeed(&self, arguments: &str) -> String {
+        let output = self.run(arguments);
+        assert!(output.status.success(), "vagal {arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    /// Standard error, which must hold each of the phrases.
+    #[track_caller]
+    pub fn refuse(&self, arguments: &str, code: i32, phrases: &[&str]) -> String {
+        let output = self.run(arguments);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(code), "{message}");
+        phrases.iter().for_each(|phrase| assert!(message.contains(phrase), "no `{phrase}` in:\n{message}"));
+        message
+    }
+
+    pub fn rows(&self, name: &str) -> Rows {
+        Rows::parse(&self.read(name))
+    }
+
+    #[track_caller]
+    pub fn table(&self, arguments: &str) -> Rows {
+        Rows::parse(&self.succeed(&format!("{arguments} --format csv")))
+    }
+}
+
+impl Rows {
+    fn parse(text: &str) -> Self {
+        Self(csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect())
+    }
+
+    pub fn with(&self, column: &str, value: &str) -> Self {
+        Self(self.0.iter().filter(|row| row[column] == value).cloned().collect())
+    }
+
+    #[track_caller]
+    pub fn text(&self, column: &str) -> &str {
+        assert_eq!(self.0.len(), 1, "{:?}", self.0);
+        &self.0[0][column]
+    }
+
+    pub fn numbers(&self, column: &str) -> Vec<f64> {
+        self.0.iter().map(|row| row[column].parse().unwrap()).collect()
+    }
+
+    #[track_caller]
+    pub fn assert_near(&self, column: &str, expected: f64) {
+        let value: f64 = self.text(column).parse().unwrap();
+        assert!((value - expected).abs() <= 1e-9 * expected.abs().max(1.0), "{column}: {value}, expected {expected}");
+    }
+}
