@@ -52,9 +52,9 @@ fn cell_text(analysed: &Analysed, cell: &Cell, decimals: usize) -> String {
 /// Where n is shown: in the one place that says it all.
 #[derive(PartialEq)]
 enum Counts {
-    InHeader,
-    InColumn,
-    InCells,
+    Header,
+    Column,
+    Cells,
 }
 
 pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
@@ -75,9 +75,9 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
         .values()
         .all(|cells| cells.values().map(|cell| cell.values.len()).collect::<BTreeSet<_>>().len() == 1)
     {
-        _ if columns.iter().all(|column| sizes_in(column).len() == 1) => Counts::InHeader,
-        true => Counts::InColumn,
-        false => Counts::InCells,
+        _ if columns.iter().all(|column| sizes_in(column).len() == 1) => Counts::Header,
+        true => Counts::Column,
+        false => Counts::Cells,
     };
 
     let is_overall = |finding: &Finding| {
@@ -127,7 +127,7 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
         }
     }));
     let mut body: Vec<Vec<Text>> = Vec::new();
-    if counts == Counts::InHeader {
+    if counts == Counts::Header {
         let sizes =
             columns.iter().map(|column| sizes_in(column).first().map(ToString::to_string).unwrap_or_default().into());
         body.push(
@@ -147,13 +147,12 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
             || heading_text(&analysed.measures[*measure]),
             |categories| format!("{}, {}", analysed.measures[*measure].label, categories.join(" / ")),
         );
-        let size =
-            cells.values().next().filter(|_| counts == Counts::InColumn).map(|cell| cell.values.len().to_string());
+        let size = cells.values().next().filter(|_| counts == Counts::Column).map(|cell| cell.values.len().to_string());
         let mut row: Vec<Text> =
             vec![label.into(), condition(analysed, levels).into(), size.unwrap_or_default().into()];
         row.extend(columns.iter().map(|column| {
             let Some(cell) = cells.get(column) else { return "–".into() };
-            let size = if counts == Counts::InCells { format!(" ({})", cell.values.len()) } else { String::new() };
+            let size = if counts == Counts::Cells { format!(" ({})", cell.values.len()) } else { String::new() };
             Text::from(cell_text(analysed, cell, digits[*measure]))
                 .raised(marks.of(analysed, *measure, &cell.levels))
                 .then(size)
@@ -174,7 +173,7 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
         body.push(row);
     }
 
-    let mut legend = Text::from(match (analysed.categories.len(), counts == Counts::InCells) {
+    let mut legend = Text::from(match (analysed.categories.len(), counts == Counts::Cells) {
         (all, _) if all == analysed.measures.len() => "Values are numbers of subjects.",
         (0, false) => "Values are mean ± SD.",
         (0, true) => "Values are mean ± SD (n).",

@@ -9,6 +9,9 @@ use crate::cohort::{Cohort, Processed};
 use crate::output::number::fixed;
 use crate::problem::{count_of, list_of};
 
+/// Some of a recording's epochs.
+type Affected<'a> = (&'a Processed, &'a Plan, Vec<&'a Epoch>);
+
 fn measured(recording: &Processed) -> usize {
     recording.epochs.iter().filter(|epoch| epoch.status == Status::Ok).count()
 }
@@ -162,7 +165,7 @@ impl Builder<'_> {
 
     /// The epochs that have a reason, by reason and recording. A reason comes with its remedy, if any.
     fn epochs_table(&mut self, title: &str, reasons: impl Fn(&Epoch) -> Vec<(String, &'static str)>) {
-        let mut found: IndexMap<(String, &str), Vec<(&Processed, &Plan, Vec<&Epoch>)>> = IndexMap::new();
+        let mut found: IndexMap<(String, &str), Vec<Affected>> = IndexMap::new();
         for (recording, plan, epoch) in self.cohort.epochs() {
             for reason in reasons(epoch) {
                 let recordings = found.entry(reason).or_default();
