@@ -50,7 +50,11 @@ fn method_of<'a>(plan: &'a Plan, epoch: &Epoch) -> &'a Method {
 fn has_short_window(plan: &Plan, epoch: &Epoch) -> bool {
     let method = method_of(plan, epoch);
     let window = method.window_samples() as f64 / method.resample_hz;
-    let seconds = if method.spectrum == Spectrum::Stft { window } else { window.min(epoch.span.length().seconds()) };
+    let seconds = match method.spectrum {
+        Spectrum::Stft | Spectrum::WignerVille => window,
+        Spectrum::Wavelet | Spectrum::BeatNumber => epoch.span.length().seconds(),
+        _ => window.min(epoch.span.length().seconds()),
+    };
     [("lf", method.lf), ("hf", method.hf)]
         .iter()
         .any(|(name, band)| plan.value(epoch, name).is_some() && seconds * band.low_hz() < SAFE_CYCLES - 1e-9)

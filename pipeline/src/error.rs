@@ -53,6 +53,13 @@ impl InputError {
         .in_file(file)
     }
 
+    pub(crate) fn heart_rate_only() -> Self {
+        Self::new(
+            "the file holds heart rate, not the intervals between beats",
+            "export RR intervals: HRV cannot be computed from heart rate",
+        )
+    }
+
     pub(crate) fn damaged(how: impl fmt::Display) -> Self {
         Self::new(format!("the file is damaged: {how}"), "copy or export it again")
     }

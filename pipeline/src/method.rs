@@ -40,6 +40,14 @@ pub enum Spectrum {
     Welch,
     /// The mean of one periodogram about each of the epoch's samples.
     Stft,
+    /// The smoothed pseudo Wigner-Ville distribution, averaged over the epoch.
+    WignerVille,
+    /// Wavelet variance, for bands whose edges are octaves of the resampling rate.
+    Wavelet,
+    /// Welch's estimate less its fractal part.
+    CoarseGraining,
+    /// One periodogram of the intervals against their number, with no resampling.
+    BeatNumber,
 }
 
 /// How the intervals are joined up for resampling.
@@ -98,6 +106,8 @@ impl Logarithm {
 pub enum Correction {
     /// After Lipponen and Tarvainen (2019).
     LipponenTarvainen,
+    /// After van Lien et al. (2011): over 3 SD from the moving mean.
+    MovingSd,
     /// Every interval stands as read.
     None,
 }
@@ -142,6 +152,14 @@ pub struct Method {
     pub log: Logarithm,
     /// The fewest cycles of a band's lower edge that a window must hold.
     pub min_cycles: f64,
+    /// The odd number of bins that Welch's estimate is averaged over.
+    pub smoothing: usize,
+    /// The squared coherence that a baroreflex gain must exceed.
+    pub min_coherence: f64,
+    /// The power of mean RR that the `_adj` measures divide an amplitude by.
+    pub rr_exponent: f64,
+    /// Those of [`crate::Measure::optional`] that are wanted.
+    pub measures: Vec<String>,
 }
 
 impl Default for Method {
@@ -162,6 +180,10 @@ impl Default for Method {
             hf: Band { low_hz: 0.15, high_hz: 0.4 },
             log: Logarithm::Ln,
             min_cycles: 2.0,
+            smoothing: 1,
+            min_coherence: 0.5,
+            rr_exponent: 1.0,
+            measures: Vec::new(),
         }
     }
 }
@@ -200,6 +222,15 @@ impl Method {
                 pair[1].0,
                 format!("`{}` must begin at or above the end of `{}`, {} Hz", pair[1].0, pair[0].0, pair[0].1.high_hz),
             ));
+        }
+        let is_octave = |hz: f64| crate::spectrum::octaves_below_nyquist(hz, self.resample_hz).is_some();
+        for (name, _) in bands.iter().filter(|(_, band)| {
+            self.spectrum == Spectrum::Wavelet && !(is_octave(band.low_hz) && is_octave(band.high_hz))
+        }) {
+            faults.push((name, format!("a wavelet's bands are octaves, so the edges of `{name}` must be the resampling rate halved some times")));
+        }
+        if self.smoothing.is_multiple_of(2) {
+            faults.push(("smoothing", "`smoothing` must be odd, so that it shifts no peak".into()));
         }
         if !(8..=1 << 22).contains(&self.window_samples()) {
             faults.push(("window", "a window must hold from 8 to 4,194,304 samples".into()));

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::beats::{Beats, Quality};
 use crate::error::{InputError, Result};
+use crate::formats::ReadOptions;
 use crate::measures::{self, Measure, Row, Source};
 use crate::method::Method;
 use crate::protocol::{self, Cut, EpochRule, Protocol};
@@ -76,8 +77,9 @@ pub struct Measured {
 }
 
 impl Plan {
-    /// `methods` are found by name; `channels` are averaged over each epoch.
-    pub fn new(protocol: Protocol, methods: &[(String, Method)], channels: &[String]) -> Result<Self> {
+    /// `methods` are found by name; `options` tell what the recordings will hold.
+    pub fn new(protocol: Protocol, methods: &[(String, Method)], options: &ReadOptions) -> Result<Self> {
+        let channels = options.channel_names();
         let rules = if protocol.epochs.is_empty() { vec![EpochRule::named("whole")] } else { protocol.epochs.clone() };
         let mut used: Vec<(String, Method)> = Vec::new();
         for rule in &rules {
@@ -91,14 +93,14 @@ impl Plan {
                 used.push(named.clone());
             }
         }
-        let mut measures = Measure::given_by(used.iter().map(|(_, method)| method));
+        let mut measures = Measure::given_by(used.iter().map(|(_, method)| method), options);
         if let Some(name) = channels.iter().find(|name| Measure::known(name).is_some()) {
             return Err(InputError::new(
                 format!("the channel `{name}` has the name of a measure"),
                 "give it another, as in channels = { device_hr = \"hr\" }",
             ));
         }
-        measures.extend(channels.iter().map(|name| Measure::new(name, name, "")));
+        measures.extend(channels.iter().map(|name| Measure::of_channel(name)));
         for column in rules.iter().flat_map(|rule| &rule.extremes).flat_map(|extreme| extreme.columns()) {
             if measures.iter().all(|known| known.name != column.name) {
                 measures.push(column);
@@ -115,7 +117,7 @@ impl Plan {
 
     /// A plan that makes each recording one epoch.
     pub fn whole_recording(method: Method) -> Result<Self> {
-        Self::new(Protocol::default(), &[("default".into(), method)], &[])
+        Self::new(Protocol::default(), &[("default".into(), method)], &ReadOptions::default())
     }
 
     /// The rules that epochs come from.
@@ -140,7 +142,11 @@ impl Plan {
 
     /// Finds the epochs without measuring them: each has only its place and its `per` level.
     pub fn locate(&self, recording: &Recording) -> Result<Vec<Epoch>> {
-        let cuts = protocol::cut(&self.protocol, &self.rules, recording)?;
+        let mut cuts = protocol::cut(&self.protocol, &self.rules, recording)?;
+        if self.rules.iter().any(|rule| rule.beats.is_some()) {
+            let beats = Beats::new(recording, &self.methods[0].1);
+            cuts = cuts.into_iter().flat_map(|cut| protocol::count_out(cut, &beats)).collect();
+        }
         Ok(cuts
             .iter()
             .map(|cut| self.epoch(cut, cut.misfit.unwrap_or(Status::Ok), None, Row::new(&self.columns)))
@@ -160,9 +166,11 @@ impl Plan {
         let mut prepared = HashMap::new();
         for (name, method) in &self.methods {
             for (_, beats) in cleaned.iter().filter(|(known, _)| *known == cleaning(method)) {
-                prepared.insert(name, (method, beats, Analyser::new(beats, method)?));
+                prepared.insert(name, (method, beats, Analyser::new(beats, &recording.channels, method)?));
             }
         }
+        let cuts: Vec<Cut> =
+            cuts.into_iter().flat_map(|cut| protocol::count_out(cut.clone(), prepared[&cut.rule.method].1)).collect();
         let measure = |cut: &Cut| {
             let (method, beats, analyser) = &prepared[&cut.rule.method];
             let mut row = Row::new(&self.columns);

@@ -123,6 +123,12 @@ pub struct Recording {
     pub events: Vec<Event>,
     /// Named stretches from a column or a diary, in order of time.
     pub periods: Vec<(String, Span)>,
+    /// Whether the beats were found in an ECG.
+    pub from_ecg: bool,
+    /// Its breaths, where it has a breathing channel.
+    pub breaths: Option<Vec<crate::signals::Breath>>,
+    /// The other files that it was read from, such as a header's signal file.
+    pub companions: Vec<std::path::PathBuf>,
     /// What was assumed in reading the file, such as its unit.
     pub notes: Vec<String>,
     /// Whether the file says that it is simulated.
@@ -175,6 +181,9 @@ impl Recording {
             periods: Vec::new(),
             notes: Vec::new(),
             simulated: false,
+            from_ecg: false,
+            breaths: None,
+            companions: Vec::new(),
         };
         if recording.span().length() > LONGEST_RECORDING || recording.span().start.abs() > Time::DAY * 36_500 {
             let cause = format!(

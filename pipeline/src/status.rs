@@ -85,6 +85,10 @@ pub enum Omission {
     TooFewCycles(&'static str),
     /// A power is zero, so it has no logarithm or ratio.
     NoPower,
+    /// Too many of the beats have no pressure for its spectrum.
+    TooFewPressures,
+    /// Pressure and RR are not coherent enough in a band for a gain.
+    LowCoherence,
 }
 
 impl fmt::Display for Omission {
@@ -95,6 +99,8 @@ impl fmt::Display for Omission {
             Self::TooFewCycles(band) => {
                 write!(out, "no {}: the window holds fewer than min_cycles of its slowest wave", band.to_uppercase())
             }
+            Self::TooFewPressures => write!(out, "no pressure spectrum or gain: too many beats have no pressure"),
+            Self::LowCoherence => write!(out, "no gain in a band: coherence is not above min_coherence"),
             Self::NoPower => write!(out, "no logarithm or ratio: a power is zero"),
         }
     }

@@ -7,12 +7,12 @@ use crate::recording::Recording;
 use crate::spectrum::Analyser;
 use crate::time::{Span, Time};
 
-/// What a time-frequency figure shows.
+/// What a figure of one epoch shows. A density is in the squared unit for each Hz, as `(Hz, density)`.
 ///
 /// ```
 /// use vagal_pipeline::{Method, Recording, Time, TimeFrequency};
 /// let recording = Recording::from_intervals((0..400).map(|i| Some(Time::from_ms(800.0 + f64::from(i % 5)))))?;
-/// let picture = TimeFrequency::new(&recording, &Method::default(), recording.span(), 50)?;
+/// let picture = TimeFrequency::new(&recording, None, &Method::default(), recording.span(), 50)?;
 /// assert_eq!(picture.densities.len(), 50);
 /// # Ok::<(), vagal_pipeline::InputError>(())
 /// ```
@@ -21,31 +21,53 @@ use crate::time::{Span, Time};
 pub struct TimeFrequency {
     /// The stretch that is shown.
     pub span: Span,
-    /// The usable intervals, in ms.
-    pub intervals: Vec<(Time, f64)>,
-    /// HF power in the window about each sample, in ms².
+    /// The usable intervals in ms, or the channel's values.
+    pub values: Vec<(Time, f64)>,
+    /// HF power in the window about each sample.
     pub hf: Vec<(Time, f64)>,
-    /// The distance between a density's values.
-    pub step_hz: f64,
-    /// For each of equal slices of the span, the density in ms²/Hz, where it has a window.
-    pub densities: Vec<Option<Vec<f64>>>,
+    /// The whole stretch's density, where the method has one.
+    pub density: Vec<(f64, f64)>,
+    /// For each of equal slices of the span, the density about it; empty where it has no window.
+    pub densities: Vec<Vec<(f64, f64)>>,
 }
 
 impl TimeFrequency {
-    /// Analyses a span in so many slices, with a method's window sliding along it.
-    pub fn new(recording: &Recording, method: &Method, span: Span, slices: usize) -> Result<Self> {
+    /// Analyses the intervals, or a channel, in so many slices of a span.
+    pub fn new(
+        recording: &Recording,
+        channel: Option<&str>,
+        method: &Method,
+        span: Span,
+        slices: usize,
+    ) -> Result<Self> {
         if let Some((key, fault)) = method.faults().into_iter().next() {
             return Err(InputError::new(fault, format!("change `{key}`")));
         }
         let beats = Beats::new(recording, method);
-        let analyser = Analyser::new(&beats, method)?;
+        let (analyser, values) = match channel.map(|name| recording.channel(name)).transpose()? {
+            Some(channel) => (
+                Analyser::of_channel(&beats, channel, method)?,
+                channel.samples[span.within(&channel.samples, |sample| sample.0)].to_vec(),
+            ),
+            None => (
+                Analyser::new(&beats, &[], method)?,
+                beats.within(span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))).collect(),
+            ),
+        };
+        let points = |density: Option<crate::spectrum::Density>| {
+            density
+                .map(|density| {
+                    (0..).zip(density.values).map(|(bin, value)| (f64::from(bin) * density.step_hz, value)).collect()
+                })
+                .unwrap_or_default()
+        };
         let middle = |slice: usize| span.start + Time::scaled((slice as f64 + 0.5) / slices as f64, span.length());
         Ok(Self {
             span,
-            intervals: beats.within(span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))).collect(),
+            values,
             hf: analyser.instantaneous(span, method.hf),
-            step_hz: method.resample_hz / method.window_samples() as f64,
-            densities: (0..slices).map(|slice| analyser.density_at(middle(slice)).map(|(_, values)| values)).collect(),
+            density: points(analyser.powers(span).ok().and_then(|powers| powers.density)),
+            densities: (0..slices).map(|slice| points(analyser.density_at(middle(slice)))).collect(),
         })
     }
 }

@@ -6,7 +6,8 @@ use common::*;
 use vagal_pipeline::*;
 
 fn run(recording: &Recording, protocol: Protocol) -> Result<(Plan, Vec<Epoch>), InputError> {
-    let channels: Vec<String> = recording.channels.iter().map(|channel| channel.name.clone()).collect();
+    let mut channels = ReadOptions::default();
+    channels.channels = recording.channels.iter().map(|channel| (channel.name.clone(), channel.name.clone())).collect();
     let plan = Plan::new(protocol, &[("default".into(), uncorrected())], &channels)?;
     let epochs = plan.run(recording)?.epochs;
     Ok((plan, epochs))

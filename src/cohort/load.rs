@@ -18,8 +18,8 @@ pub fn plan(study: &Study, set: &RecordingSet) -> Result<Plan> {
     let protocol = study.protocol_of(set).map(|spec| spec.protocol.clone()).unwrap_or_default();
     let methods: Vec<(String, Method)> =
         study.methods.iter().map(|(name, resolved)| (name.clone(), resolved.method.clone())).collect();
-    let channels: Vec<String> = set.options.channels.iter().map(|(name, _)| name.clone()).collect();
-    Plan::new(protocol, &methods, &channels).map_err(|error| Problem::from(error).at(&set.files.place))
+
+    Plan::new(protocol, &methods, &set.options).map_err(|error| Problem::from(error).at(&set.files.place))
 }
 
 #[derive(Default)]
@@ -68,6 +68,9 @@ impl<'a> Loader<'a> {
             self.study.protocol_of(&self.study.recordings[set]).and_then(|spec| spec.column.clone()).or(options.phase);
         options.rr_range =
             self.cohort.plans[set].as_ref().map_or(options.rr_range, |plan| plan.methods()[0].1.rr_range);
+        if self.study.recordings[set].breathing_file.is_some() {
+            (options.breathing, options.rate_hz) = (None, options.rate_hz.filter(|_| options.values.is_some()));
+        }
         read_each(&file.path, &options).map_err(|error| self.shorten(error))
     }
 
@@ -105,6 +108,7 @@ impl<'a> Loader<'a> {
                     Depth::Locate => (plan.locate(&recording)?, None),
                     Depth::Measure => plan.run(&recording).map(|measured| (measured.epochs, Some(measured.quality)))?,
                 };
+                let is_waveform = recording.from_ecg;
                 let (span, simulated, notes) = (recording.span(), recording.simulated, recording.notes);
                 Ok(Processed {
                     set,
@@ -116,6 +120,7 @@ impl<'a> Loader<'a> {
                     quality,
                     notes,
                     simulated,
+                    is_waveform,
                     epochs,
                 })
             });
@@ -193,6 +198,20 @@ impl<'a> Loader<'a> {
                 &set.options.text,
             )?;
         }
+        if let Some(file) = &set.breathing_file {
+            let path = self.cohort.data.join(fill(&file.text, &values).map_err(|problem| problem.at(&file.place))?);
+            recording.add_breathing(&path, &set.options).map_err(|error| self.shorten(error))?;
+            recording.companions.push(path);
+        }
+        let name = |path: &PathBuf| {
+            path.strip_prefix(&self.cohort.data)
+                .ok()
+                .or(path.file_name().map(AsRef::as_ref))
+                .unwrap_or(path)
+                .display()
+                .to_string()
+        };
+        inputs.extend(recording.companions.iter().map(|path| (name(path), path.clone())));
         let mut locate = |notes: &NoteFile| -> Result<(PathBuf, NoteOptions)> {
             let name = fill(&notes.file.text, &values).map_err(|problem| problem.at(&notes.file.place))?;
             let plain = self.cohort.data.join(&name);

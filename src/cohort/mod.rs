@@ -44,6 +44,8 @@ pub struct Processed {
     pub quality: Option<Quality>,
     pub notes: Vec<String>,
     pub simulated: bool,
+    /// Whether its beats were found in an ECG.
+    pub is_waveform: bool,
     pub epochs: Vec<Epoch>,
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgMatches, Command};
+use clap::{Arg, ArgAction, ArgMatches, Command};
 use vagal_pipeline::{Beats, Column, read_each};
 
 use super::{Outcome, flag_table, format_arg, given, jobs_arg, path_arg, refuse_call, subcommand};
@@ -21,6 +21,13 @@ pub fn command() -> Command {
     )
     .arg(path_arg("file", "FILE", "The recording").required(true))
     .args([format_arg(), jobs_arg()])
+    .arg(
+        Arg::new("breaths")
+            .long("breaths")
+            .action(ArgAction::SetTrue)
+            .requires("breathing")
+            .help("List the breaths in place of the beats"),
+    )
     .args(args(BEAT_KEYS, "Method"))
     .args(args(READ_KEYS, "Reading").chain(args(TEXT_KEYS, "Reading")))
 }
@@ -39,6 +46,19 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
         recording.notes.iter().for_each(|note| tell(format_args!("note: {}", printable(note))));
         recordings.push((part.factors, Beats::new(&recording, &method), recording));
     }
+    let (format, simulated) =
+        (given::<Format>(matches, "format"), recordings.iter().any(|(.., recording)| recording.simulated));
+    if matches.get_flag("breaths") {
+        let breaths = || recordings.iter().flat_map(|(.., recording)| recording.breaths.iter().flatten());
+        let columns = vec![
+            Column::real("inspiration_s", "s", breaths().map(|breath| Some(breath.span.start.seconds()))),
+            Column::real("expiration_s", "s", breaths().map(|breath| Some(breath.expiration.seconds()))),
+            Column::real("end_s", "s", breaths().map(|breath| Some(breath.span.end.seconds()))),
+            Column::real("depth", "", breaths().map(|breath| Some(breath.depth))),
+            Column::text("label", breaths().map(|breath| Some(if breath.regular { "regular" } else { "irregular" }))),
+        ];
+        return Ok(print(&marked(columns, simulated), format)?);
+    }
     let rows = || {
         recordings
             .iter()
@@ -55,7 +75,7 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
         Column::real("rr", "ms", rows().map(|(_, beat, _)| Some(beat.rr?.ms()))),
         Column::text("label", rows().map(|(_, beat, _)| Some(beat.label.name()))),
     ]);
-    for (index, (name, _)) in options.channels.iter().enumerate() {
+    for (index, name) in options.channel_names().iter().enumerate() {
         columns.push(Column::real(
             name,
             "",
@@ -65,8 +85,5 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
             }),
         ));
     }
-    Ok(print(
-        &marked(columns, recordings.iter().any(|(.., recording)| recording.simulated)),
-        given::<Format>(matches, "format"),
-    )?)
+    Ok(print(&marked(columns, simulated), format)?)
 }

@@ -51,8 +51,8 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     refuse_call(problems)?;
     let mut protocol = Protocol::default();
     protocol.epochs.push(rule);
-    let channels: Vec<String> = options.channels.iter().map(|(name, _)| name.clone()).collect();
-    let plan = Plan::new(protocol, &[("default".into(), method)], &channels)
+
+    let plan = Plan::new(protocol, &[("default".into(), method)], &options)
         .map_err(|error| Failure::WrongCall(Problem::from(error).render(None)))?;
 
     let files: Vec<&PathBuf> = matches.get_many("files").into_iter().flatten().collect();
@@ -82,7 +82,11 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     Ok(print(&marked(columns, recordings.iter().any(|own| own.simulated)), given::<Format>(matches, "format"))?)
 }
 
-fn measure(file: &PathBuf, plan: &Plan, options: &ReadOptions) -> Vec<Result<Measured, vagal_pipeline::InputError>> {
+fn measure(
+    file: &std::path::Path,
+    plan: &Plan,
+    options: &ReadOptions,
+) -> Vec<Result<Measured, vagal_pipeline::InputError>> {
     let one = |part: vagal_pipeline::Part| {
         let recording = part.recording?;
         let epochs = plan.run(&recording).map_err(|error| error.in_file(file))?.epochs;

@@ -4,6 +4,7 @@ mod beats;
 mod check;
 mod hrv;
 mod init;
+mod inspect;
 mod reproduce;
 mod run;
 mod schema;
@@ -26,13 +27,14 @@ type Outcome = Result<(), Failure>;
 /// How to describe a subcommand, and how to run it.
 type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
 
-const SUBCOMMANDS: [Subcommand; 9] = [
+const SUBCOMMANDS: [Subcommand; 10] = [
     (reproduce::command, reproduce::execute),
     (init::command, init::execute),
     (check::command, check::execute),
     (run::command, run::execute),
     (hrv::command, hrv::execute),
     (beats::command, beats::execute),
+    (inspect::command, inspect::execute),
     (stats::command, stats::execute),
     (simulate::command, simulate::execute),
     (schema::command, schema::execute),

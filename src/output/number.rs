@@ -23,7 +23,7 @@ pub fn fixed(number: f64, decimals: usize) -> String {
 pub fn decimals_for(spread: f64) -> usize {
     match spread.abs() {
         100.0.. => 0,
-        5.0.. => 1,
+        2.0.. => 1,
         1e-12..0.1 => (1.0 - spread.abs().log10().floor()) as usize,
         _ => 2,
     }

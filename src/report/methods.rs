@@ -1,7 +1,9 @@
 //! The Methods section, written from the settings that were in force.
 
 use indexmap::{IndexMap, IndexSet};
-use vagal_pipeline::{Correction, Detrend, EpochRule, Interpolation, Logarithm, Method, Spectrum, Time, Trim};
+use vagal_pipeline::{
+    BeatCount, Correction, Detrend, EpochRule, Interpolation, Logarithm, Method, Spectrum, Time, Trim,
+};
 
 use super::Builder;
 use super::document::Text;
@@ -27,6 +29,16 @@ impl Builder<'_> {
         if study.recordings.iter().any(|set| set.protocol.is_none()) {
             let which = if study.protocols.is_empty() { "Each recording" } else { "Each other recording" };
             self.paragraph(Text::strong("Epochs.").then(format!(" {which} was analysed whole, as one epoch.")));
+        }
+        let has = |measure: &str| self.results.epochs.has(measure);
+        let has_ecg = self.cohort.recordings.iter().any(|recording| recording.is_waveform);
+        let signals: String = SIGNALS
+            .iter()
+            .filter(|(measure, _)| if measure.is_empty() { has_ecg } else { has(measure) })
+            .map(|(_, sentence)| format!(" {sentence}"))
+            .collect();
+        if !signals.is_empty() {
+            self.paragraph(Text::strong("Signals.").then(signals));
         }
         for (lead, describe) in [("Beats", beats as fn(&Method) -> String), ("Spectra", spectra)] {
             let mut texts: IndexMap<String, Vec<String>> = IndexMap::new();
@@ -66,7 +78,32 @@ impl Builder<'_> {
     }
 }
 
-const TESTS: [(&str, &str); 18] = [
+/// Each with a measure that shows its use; the first is for any ECG.
+const SIGNALS: [(&str, &str); 3] = [
+    (
+        "",
+        "R peaks were found in the ECG's 3–28 Hz band and timed between samples; flat, clipped and noisy stretches were gaps.",
+    ),
+    (
+        "rsa",
+        "Breaths ran from trough to trough, and irregular ones were rejected. RSA was scored by the peak-valley method, with each phase extended by 1.5 s; RSAzero counts a breath with no swing as zero.",
+    ),
+    (
+        "gain_lf_sbp",
+        "Baroreflex gain was the modulus of the transfer function from pressure to RR, weighted by the pressure's power, and was kept only where squared coherence exceeded the method's threshold. Sequence BRS used runs of three or more beats with steps of at least 1 mmHg and 5 ms and r ≥ 0.85.",
+    ),
+];
+
+const TESTS: &[(&str, &str)] = &[
+    (
+        "vagal-threshold",
+        "Each subject's vagal threshold was the crossing of two regression lines, divided by the rule of Botek et al. (2008); the breakpoint is that of two joined lines with the least squares.",
+    ),
+    (
+        "curve-shape",
+        "A subject's relation was quadratic if its quadratic term was significant, explained over 20% of the variance with the linear one, and added at least 10% (van Lien et al., 2011).",
+    ),
+    ("agreement", "Agreement is given as the mean difference ± 1.96 SD (Bland and Altman, 1986)."),
     (
         "shapiro-wilk",
         "A parametric test was chosen where the Shapiro-Wilk test found no departure from normality, and a rank test otherwise.",
@@ -125,7 +162,21 @@ fn epoch(rule: &EpochRule, names_method: bool) -> String {
         ),
         _ => format!("the whole of {parent}"),
     };
-    let tiles = rule.every.map(|length| format!(", in successive spans of {length}")).unwrap_or_default();
+    let beats = rule.beats.map(|count| match count {
+        BeatCount::First(count) => format!(", cut to its first {count} intervals"),
+        BeatCount::Last(count) => format!(", cut to its last {count} intervals"),
+        BeatCount::Every(count) => format!(", in successive runs of {count} intervals"),
+        _ => String::new(),
+    });
+    let spans = [
+        rule.every.map(|length| format!(", in successive spans of {length}")),
+        rule.at_most.map(|length| format!(", in equal parts of at most {length}")),
+    ];
+    let tiles: String = spans
+        .into_iter()
+        .chain([beats, rule.at_least.map(|length| format!(", where that lasted at least {length}"))])
+        .flatten()
+        .collect();
     let method = if names_method { format!(" (method “{}”)", rule.method) } else { String::new() };
     let extreme = |extreme: &vagal_pipeline::Extreme| {
         let before = extreme.before.as_ref().map(|other| format!(" up to the time of {other}")).unwrap_or_default();
@@ -143,6 +194,10 @@ fn beats(method: &Method) -> String {
     let (shortest, longest) = (method.rr_range.0.ms(), method.rr_range.1.ms());
     let (correction, limit) = match method.correction {
         Correction::None => ("No beat was corrected.", String::new()),
+        Correction::MovingSd => (
+            "An interval over 3 SD from the moving mean of 60 beats was split, merged or set aside, without changing the total time.",
+            format!(", over {}% of its beats corrected", method.max_corrected_pct),
+        ),
         _ => (
             "Artefacts were found as described by Lipponen and Tarvainen (2019), with a floor of 20 ms under the thresholds, and were mended without changing the total time; any that could not be were set aside.",
             format!(", over {}% of its beats corrected", method.max_corrected_pct),
@@ -171,6 +226,11 @@ fn spectra(method: &Method) -> String {
         Spectrum::Stft => {
             format!("a short-time Fourier transform, with {window} about every sample, and averaged over the epoch")
         }
+        Spectrum::WignerVille => format!("the smoothed pseudo Wigner-Ville distribution, with {window} over the lags and half that over time"),
+        Spectrum::Wavelet => "the maximal-overlap wavelet transform, with Daubechies's wavelet of 16 taps".into(),
+        Spectrum::CoarseGraining => format!("Welch's method with {window}, less the fractal part that coarse-graining finds"),
+        Spectrum::BeatNumber => "one periodogram of the intervals against beat number under a Hann window, with the mean interval as the sampling period".into(),
+        _ if method.smoothing > 1 => format!("Welch's method, with {window}, and smoothed over {} bins", method.smoothing),
         _ => format!("Welch's method, with {window} that overlapped by at least half; a shorter epoch was one window"),
     };
     let bands = method
@@ -178,9 +238,18 @@ fn spectra(method: &Method) -> String {
         .into_iter()
         .map(|(name, band)| format!("{} {}–{} Hz", name.to_uppercase(), band.low_hz(), band.high_hz()));
     let logarithm = if method.log == Logarithm::Ln1p { "ln(1 + x)" } else { "natural" };
+    let resampling = match method.spectrum {
+        Spectrum::BeatNumber => String::new(),
+        _ => format!("Intervals were resampled at {} Hz by {interpolation}. ", method.resample_hz),
+    };
+    let is_corrected = method.measures.iter().any(|name| name.ends_with("_adj"));
+    let corrected = if is_corrected {
+        format!(" Amplitudes corrected for mean RR were divided by (RR / 1 s) to the power {}.", method.rr_exponent)
+    } else {
+        String::new()
+    };
     format!(
-        "Intervals were resampled at {} Hz by {interpolation}. {trend} Power was estimated by {estimator}. The bands were {}, and TP was their sum. Logarithms were {logarithm}.",
-        method.resample_hz,
+        "{resampling}{trend} Power was estimated by {estimator}. The bands were {}, and TP was their sum. Logarithms were {logarithm}.{corrected}",
         list_of(bands, 9)
     )
 }

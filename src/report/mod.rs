@@ -56,7 +56,7 @@ pub fn build(material: &Material) -> Vec<Block> {
     results.analyses.iter().for_each(|analysed| report.analysis(analysed));
     for (figure, panels) in study.figures.iter().zip(material.panels).filter(|(_, panels)| !panels.is_empty()) {
         report.heading(2, figure.title.clone().unwrap_or_else(|| title_from(&figure.name.text)));
-        report.figure(&figure.name.text, figures::time_frequency::draw(panels));
+        report.figure(&figure.name.text, figures::time_frequency::draw(figure, panels));
     }
     report.quality();
     report.methods();

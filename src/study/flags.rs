@@ -13,11 +13,12 @@ pub fn args<'a>(keys: &'a [Key], heading: &'static str) -> impl Iterator<Item = 
             .long(key.name.replace('_', "-"))
             .help(key.help.trim_end_matches('.'))
             .help_heading(heading);
+        let arg = if key.name == "ecg" { arg.visible_alias("channel") } else { arg };
         match &key.shape {
             Shape::Flag => arg.action(ArgAction::SetTrue),
             Shape::Choice(words) => arg.value_name("WORD").value_parser(PossibleValuesParser::new(words())),
             Shape::Range => arg.value_name("LOW,HIGH"),
-            Shape::Time | Shape::Duration => arg.value_name("TIME").allow_hyphen_values(true),
+            Shape::Time | Shape::Duration | Shape::Length => arg.value_name("TIME").allow_hyphen_values(true),
             Shape::Number(..) | Shape::Whole(..) => arg.value_name("N").allow_negative_numbers(true),
             Shape::Named(_) | Shape::Table(_) => arg.value_name("KEY=VALUE").action(ArgAction::Append),
             Shape::Several(_) | Shape::Either([Shape::Several(_), ..]) => {

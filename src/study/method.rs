@@ -1,19 +1,32 @@
 //! `[methods.NAME]`: a preset, and the keys that differ from it.
 
-use vagal_pipeline::{Band, Correction, Detrend, Interpolation, Logarithm, Method, Spectrum, Time, Window};
+use vagal_pipeline::{Band, Correction, Detrend, Interpolation, Logarithm, Measure, Method, Spectrum, Time, Window};
 
 use super::node::{Node, Value};
 use super::shape::{Key, Shape, key, words};
 use crate::problem::{Problem, Problems};
 
-const PRESETS: [(&str, &str); 3] = [
+const PRESETS: [(&str, &str); 6] = [
     ("standard", include_str!("../../configs/standard.toml")),
     ("thesis-fft", include_str!("../../configs/thesis-fft.toml")),
     ("thesis-stft", include_str!("../../configs/thesis-stft.toml")),
+    ("botek", include_str!("../../configs/botek.toml")),
+    ("van-lien", include_str!("../../configs/van-lien.toml")),
+    ("medigue", include_str!("../../configs/medigue.toml")),
 ];
-const CORRECTIONS: [(&str, Correction); 2] =
-    [("lipponen-tarvainen", Correction::LipponenTarvainen), ("none", Correction::None)];
-const SPECTRA: [(&str, Spectrum); 2] = [("welch", Spectrum::Welch), ("stft", Spectrum::Stft)];
+const CORRECTIONS: [(&str, Correction); 3] = [
+    ("lipponen-tarvainen", Correction::LipponenTarvainen),
+    ("moving-sd", Correction::MovingSd),
+    ("none", Correction::None),
+];
+const SPECTRA: [(&str, Spectrum); 6] = [
+    ("welch", Spectrum::Welch),
+    ("stft", Spectrum::Stft),
+    ("wigner-ville", Spectrum::WignerVille),
+    ("wavelet", Spectrum::Wavelet),
+    ("coarse-graining", Spectrum::CoarseGraining),
+    ("beat-number", Spectrum::BeatNumber),
+];
 const INTERPOLATIONS: [(&str, Interpolation); 2] = [("cubic", Interpolation::Cubic), ("linear", Interpolation::Linear)];
 const DETRENDS: [(&str, Detrend); 3] =
     [("mean", Detrend::Mean), ("linear", Detrend::Linear), ("polynomial", Detrend::Polynomial)];
@@ -48,10 +61,30 @@ pub const MEASURE_KEYS: &[Key] = &[
         Shape::Number(0.0, f64::INFINITY),
         "The fewest cycles of a band's lower edge that a window must hold.",
     ),
+    key("smoothing", Shape::Whole(1.0, 99.0), "The odd number of bins that Welch's estimate is averaged over."),
+    key("min_coherence", Shape::Number(0.0, 1.0), "The squared coherence that a baroreflex gain must exceed."),
+    key(
+        "rr_exponent",
+        Shape::Number(0.0, 8.0),
+        "The power of mean RR that the `_adj` measures divide an amplitude by.",
+    ),
+    key(
+        "measures",
+        Shape::Several(&Shape::Choice(Measure::optional)),
+        "Further measures to compute. Those that an analysis names are computed anyway.",
+    ),
 ];
 
+const RESAMPLED: &[&str] = &["welch", "stft", "wigner-ville", "wavelet", "coarse-graining"];
+
 /// The keys that only some methods use: the key, the key it depends on, and the words it goes with.
-const DEPENDENT_KEYS: [(&str, &str, &[&str]); 1] = [("max_corrected_pct", "correction", &["lipponen-tarvainen"])];
+const DEPENDENT_KEYS: [(&str, &str, &[&str]); 5] = [
+    ("max_corrected_pct", "correction", &["lipponen-tarvainen", "moving-sd"]),
+    ("window", "spectrum", &["welch", "stft", "wigner-ville", "coarse-graining"]),
+    ("smoothing", "spectrum", &["welch"]),
+    ("resample_hz", "spectrum", RESAMPLED),
+    ("interpolation", "spectrum", RESAMPLED),
+];
 
 #[derive(Debug, Clone)]
 pub struct ResolvedMethod {
@@ -112,6 +145,10 @@ fn build(settings: &Node) -> Method {
     method.hf = band("hf").unwrap_or(method.hf);
     method.log = settings.choice("log", &LOGARITHMS).unwrap_or(method.log);
     method.min_cycles = settings.number("min_cycles").unwrap_or(method.min_cycles);
+    method.smoothing = settings.number("smoothing").map_or(method.smoothing, |bins| bins as usize);
+    method.min_coherence = settings.number("min_coherence").unwrap_or(method.min_coherence);
+    method.rr_exponent = settings.number("rr_exponent").unwrap_or(method.rr_exponent);
+    method.measures = settings.texts("measures");
     method
 }
 

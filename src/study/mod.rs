@@ -39,6 +39,8 @@ const FIGURE_KEYS: &[Key] = &[
     required("name", Shape::Text, "The figure's name."),
     key("title", Shape::Text, "Its heading in the report."),
     required("where", SELECTION, "The epochs to draw, up to six."),
+    key("of", Shape::Text, "A channel to draw in place of the intervals, such as `sbp`."),
+    key("over_time", Shape::Flag, "With false, each epoch's one spectrum in place of its course over time."),
 ];
 
 const TOP_KEYS: &[Key] = &[
@@ -55,6 +57,11 @@ const TOP_KEYS: &[Key] = &[
         "factors",
         Shape::Named(&Shape::Several(&Shape::Word)),
         "The order of each factor's levels; the first is the reference.",
+    ),
+    key(
+        "groups",
+        Shape::Named(&Shape::Named(&SELECTION)),
+        "New factors of the subjects: for each level, which subjects have it.",
     ),
     key(
         "labels",
@@ -128,6 +135,8 @@ pub struct EpochFigure {
     pub name: Name,
     pub title: Option<String>,
     pub selection: Selection,
+    pub of: Option<String>,
+    pub over_time: bool,
 }
 
 impl Study {
@@ -170,6 +179,17 @@ impl Study {
         let mut methods: IndexMap<_, _> =
             document.entries_of("methods").map(|(name, node)| (name.text, method::resolve(node, problems))).collect();
         methods.entry("default".into()).or_insert_with(|| method::resolve(&Node::empty(), problems));
+        let used = ["analyses", "inclusion"].into_iter().flat_map(|table| document.items_of(table));
+        let named: Vec<String> = used
+            .flat_map(|node| ["measures", "measure", "predictor", "covariates"].map(|key| node.texts(key)))
+            .flatten()
+            .collect();
+        for resolved in methods.values_mut() {
+            resolved
+                .method
+                .measures
+                .extend(Measure::optional().into_iter().map(String::from).filter(|name| named.contains(name)));
+        }
         let method_names: Vec<&String> = methods.keys().collect();
         let levels = |(factor, levels): (Name, &Node)| {
             (factor, levels.items().iter().filter_map(Node::as_name).map(|level| level.text).collect())
@@ -184,6 +204,8 @@ impl Study {
                 name: node.name("name")?,
                 title: node.text("title"),
                 selection: Selection::read(node.get("where")),
+                of: node.text("of"),
+                over_time: node.flag("over_time").unwrap_or(true),
             })
         };
         let study = Self {
@@ -253,7 +275,8 @@ impl Study {
             if let Some(name) = set.protocol.as_ref().filter(|name| !self.protocols.contains_key(&name.text)) {
                 problems.push(Problem::unknown("protocol", &name.text, self.protocols.keys()).at(&name.place));
             }
-            let channels = || set.options.channels.iter().map(|(name, _)| name);
+            let names = set.options.channel_names();
+            let channels = || names.iter();
             for used in self
                 .protocol_of(set)
                 .into_iter()

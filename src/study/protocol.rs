@@ -1,6 +1,6 @@
 //! `[protocols.NAME]`: phases and epochs.
 
-use vagal_pipeline::{EpochRule, Extreme, Moment, Phase, Protocol, TextOptions, Time, Trim};
+use vagal_pipeline::{BeatCount, EpochRule, Extreme, Moment, Phase, Protocol, TextOptions, Time, Trim};
 
 use super::node::{Name, Node, Value};
 use super::recordings::{DIARY, NoteFile, note_file};
@@ -37,11 +37,17 @@ const EXTREME_KEYS: &[Key] = &[
 
 pub const CUT_KEYS: &[Key] = &[
     key("per", Shape::Text, "Cut at each change of this channel, which becomes a factor."),
-    key("first", Shape::Duration, "Keep so much of the start."),
-    key("last", Shape::Duration, "Keep so much of the end."),
+    key("first", Shape::Length, "Keep so much of the start."),
+    key("last", Shape::Length, "Keep so much of the end."),
     key("from", Shape::Time, "Keep from so long after the start; a negative time counts from the end."),
     key("to", Shape::Time, "Keep up to so long after the start; a negative time counts from the end."),
-    key("every", Shape::Duration, "Tile with epochs of this length, and drop the remainder."),
+    key("every", Shape::Length, "Tile with epochs of this length, and drop the remainder."),
+    key(
+        "at_most",
+        Shape::Duration,
+        "In place of `every`: divide into the fewest equal epochs that are no longer than this.",
+    ),
+    key("at_least", Shape::Duration, "Do not measure a phase or stage that is shorter than this."),
 ];
 
 const EPOCH_KEYS: &[Key] = &[
@@ -157,7 +163,16 @@ impl ProtocolSpec {
         self.phases_used.extend(node.names("phase"));
         rule.per = node.text("per");
         self.channels.extend(node.name("per"));
-        rule.every = node.time("every");
+        at_most_one(node, &["every", "at_most"], problems);
+        (rule.every, rule.at_most, rule.at_least) = (node.time("every"), node.time("at_most"), node.time("at_least"));
+        let count = |key: &str| super::shape::beats(&node.text(key)?);
+        rule.beats = count("first")
+            .map(BeatCount::First)
+            .or(count("last").map(BeatCount::Last))
+            .or(count("every").map(BeatCount::Every));
+        if count("first").or(count("last")).is_some() {
+            at_most_one(node, &[if node.has("first") { "first" } else { "last" }, "every", "at_most"], problems);
+        }
         rule.method = node.text("method").unwrap_or(rule.method);
         rule.trim = match (node.time("first"), node.time("last"), node.time("from"), node.time("to")) {
             (Some(length), ..) => Trim::First(length),

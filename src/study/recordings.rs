@@ -1,6 +1,8 @@
 //! `[[recordings]]`: which files there are, and how to read them.
 
-use vagal_pipeline::{BeatValues, DateOrder, Decimal, NoteClock, NoteOptions, ReadOptions, TextOptions, Unit};
+use vagal_pipeline::{
+    BeatValues, BreathingSignal, DateOrder, Decimal, NoteClock, NoteOptions, ReadOptions, TextOptions, Unit,
+};
 
 use super::node::{Name, Node, Value};
 use super::shape::{Key, Shape, key, required, words};
@@ -15,6 +17,8 @@ const VALUES: [(&str, BeatValues); 3] = [
 const UNITS: [(&str, Unit); 2] = [("ms", Unit::Milliseconds), ("s", Unit::Seconds)];
 const DECIMALS: [(&str, Decimal); 2] = [("point", Decimal::Point), ("comma", Decimal::Comma)];
 const DATES: [(&str, DateOrder); 2] = [("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
+const BREATHING: [(&str, BreathingSignal); 3] =
+    [("volume", BreathingSignal::Volume), ("inverted", BreathingSignal::Inverted), ("flow", BreathingSignal::Flow)];
 const CLOCKS: [(&str, NoteClock); 2] = [("elapsed", NoteClock::Elapsed), ("wall", NoteClock::Wall)];
 
 /// The keys that any table which names a file may have. At the top of the study they hold for all.
@@ -34,7 +38,11 @@ pub const READ_KEYS: &[Key] = &[
     ),
     key("values", Shape::Choice(|| words(&VALUES)), "What a lone column holds, where the file leaves it open."),
     key("unit", Shape::Choice(|| words(&UNITS)), "The unit of the intervals or beat times."),
-    key("rate_hz", Shape::Number(1e-3, 1e9), "The rate that sample numbers count at."),
+    key("rate_hz", Shape::Number(1e-3, 1e9), "The rate of sample numbers, or of samples that have no times."),
+    key("ecg", Shape::Word, "A waveform's ECG channel, by name or number; by default the only one that is named so."),
+    key("pressure", Shape::Word, "A waveform's channel of arterial pressure."),
+    key("breathing", Shape::Word, "A waveform's breathing channel."),
+    key("breathing_signal", Shape::Choice(|| words(&BREATHING)), "What that channel measures; by default volume."),
     key(
         "channels",
         Shape::Either(&[Shape::Several(&Shape::Word), Shape::Named(&Shape::Word)]),
@@ -73,6 +81,11 @@ pub const KEYS: &[Key] = &[
         "A file of timed notes for each recording.",
     ),
     key("start", Shape::Text, "The time of day at the recording's zero; `{column}` takes it from the subject table."),
+    key(
+        "breathing_file",
+        Shape::Text,
+        "A waveform that has the breathing channel, where the beats are in a file of their own.",
+    ),
     key("protocol", Shape::Text, "The protocol; with none, each recording is one epoch."),
 ];
 
@@ -83,6 +96,7 @@ pub struct RecordingSet {
     pub options: ReadOptions,
     pub fixed: Vec<(String, String)>,
     pub events: Option<NoteFile>,
+    pub breathing_file: Option<Name>,
     pub start: Option<Name>,
     pub protocol: Option<Name>,
 }
@@ -122,11 +136,18 @@ pub fn read_options(node: &Node, inherited: &TextOptions, problems: &mut Problem
     options.channels =
         node.texts("channels").into_iter().map(|name| (name.clone(), name)).chain(pairs(node, "channels")).collect();
     options.values = node.choice("values", &VALUES);
+    (options.ecg, options.pressure, options.breathing) =
+        (node.text("ecg"), node.text("pressure"), node.text("breathing"));
+    options.breathing_signal = node.choice("breathing_signal", &BREATHING).unwrap_or_default();
     options.unit = node.choice("unit", &UNITS);
     options.rate_hz = node.number("rate_hz");
     options.text = text_options(node, inherited);
     let mut refuse =
         |key: &str, cause: &str, remedy: &str| problems.push(Problem::new(cause, remedy).at(&node.place_of(key)));
+    for key in ["breathing_signal", "breathing_file"].into_iter().filter(|key| node.has(key) && !node.has("breathing"))
+    {
+        refuse(key, &format!("`{key}` has no effect without `breathing`"), "name the breathing channel");
+    }
     match (options.values, options.rate_hz, options.unit) {
         (Some(BeatValues::BeatSamples), None, _) => {
             refuse("values", "sample numbers need the rate that they count at", "add `rate_hz` (as a flag, --rate-hz)")
@@ -166,6 +187,7 @@ impl RecordingSet {
             fixed: pairs(node, "factors"),
             events: node.get("events").and_then(|events| note_file(events, &options.text)),
             start: node.name("start"),
+            breathing_file: node.name("breathing_file"),
             protocol: node.name("protocol"),
             options,
             files,

@@ -26,7 +26,7 @@ fn of(shape: &Shape) -> Value {
         Shape::Flag => json!({ "type": "boolean" }),
         Shape::Number(low, high) => bounded("number", *low, *high),
         Shape::Whole(low, high) => bounded("integer", *low, *high),
-        Shape::Time | Shape::Duration => json!({ "type": "string", "examples": ["90s", "2min"] }),
+        Shape::Time | Shape::Duration | Shape::Length => json!({ "type": "string", "examples": ["90s", "2min"] }),
         Shape::Range => json!({ "type": "array", "items": { "type": "number" }, "minItems": 2, "maxItems": 2 }),
         Shape::Choice(words) => json!({ "enum": words() }),
         Shape::Several(one @ Shape::Table(_)) => json!({ "type": "array", "items": of(one) }),

@@ -32,6 +32,8 @@ pub enum Shape {
     Time,
     /// The same, above zero.
     Duration,
+    /// A duration, or a number of beats.
+    Length,
     /// A lower and a higher number.
     Range,
     Choice(fn() -> Vec<&'static str>),
@@ -55,6 +57,11 @@ pub fn word_for<T: PartialEq>(choices: &[(&'static str, T)], value: &T) -> &'sta
     choices.iter().find(|(_, other)| other == value).map_or("", |(word, _)| word)
 }
 
+/// The number in a length such as `256 beats`.
+pub fn beats(text: &str) -> Option<usize> {
+    text.trim().strip_suffix("beats")?.trim().parse().ok().filter(|count| *count > 0)
+}
+
 impl Shape {
     pub fn describe(&self) -> String {
         let bounds = |low: f64, high: f64| match (low.is_finite(), high.is_finite()) {
@@ -70,6 +77,7 @@ impl Shape {
             Self::Whole(low, high) => format!("a whole number{}", bounds(*low, *high)),
             Self::Time => "a time with its unit, such as \"90s\"".into(),
             Self::Duration => "a length of time with its unit, such as \"2min\"".into(),
+            Self::Length => "a length with its unit, such as \"2min\" or \"256 beats\"".into(),
             Self::Range => "two numbers, the lower first, such as [0.15, 0.4]".into(),
             Self::Choice(words) => {
                 format!("one of {}", words().iter().map(|word| format!("\"{word}\"")).collect::<Vec<_>>().join(", "))
@@ -84,7 +92,10 @@ impl Shape {
     /// Whether the value is of the right kind, whatever it holds.
     fn takes(&self, value: &Value) -> bool {
         match (self, value) {
-            (Self::Text | Self::Word | Self::Time | Self::Duration | Self::Choice(_), Value::Text(_))
+            (
+                Self::Text | Self::Word | Self::Time | Self::Duration | Self::Length | Self::Choice(_),
+                Value::Text(_),
+            )
             | (Self::Word | Self::Number(..) | Self::Whole(..), Value::Number(_))
             | (Self::Word | Self::Flag, Value::Flag(_))
             | (Self::Range | Self::Several(_), Value::List(_))
@@ -108,7 +119,10 @@ impl Shape {
                     number.fract() == 0.0 && (*low..=*high).contains(number)
                 }
                 (Self::Time, Value::Text(text)) => text.parse::<Time>().is_ok(),
-                (Self::Duration, Value::Text(text)) => text.parse().is_ok_and(|time: Time| time > Time::ZERO),
+                (Self::Length, Value::Text(text)) if beats(text).is_some() => true,
+                (Self::Duration | Self::Length, Value::Text(text)) => {
+                    text.parse().is_ok_and(|time: Time| time > Time::ZERO)
+                }
                 (Self::Text | Self::Word, Value::Text(text)) => !text.trim().is_empty(),
                 (Self::Range, Value::List(items)) => {
                     matches!(items.iter().map(Node::as_number).collect::<Vec<_>>()[..], [Some(low), Some(high)] if 0.0 <= low && low < high && high.is_finite())

@@ -3,6 +3,7 @@
 mod lipponen_tarvainen;
 mod mend;
 mod moving;
+mod moving_sd;
 
 use crate::method::Correction;
 use crate::recording::{Beat, Label};
@@ -29,6 +30,7 @@ pub(crate) fn apply(beats: Vec<Beat>, correction: Correction) -> Vec<Beat> {
     let classify = match correction {
         Correction::None => return beats,
         Correction::LipponenTarvainen => lipponen_tarvainen::classify,
+        Correction::MovingSd => moving_sd::classify,
     };
     let (rows, ms): (Vec<usize>, Vec<f64>) =
         beats.iter().enumerate().filter_map(|(row, beat)| Some((row, beat.usable_rr()?.ms()))).unzip();

@@ -1,13 +1,24 @@
 //! Reading recordings. Each format is recognised from its content.
 
+mod annotations;
+mod arrivals;
 mod columns;
+mod devices;
+mod fit;
+mod open;
+mod sections;
+mod suunto;
+mod waveform;
 
 use std::path::Path;
 
-use crate::error::Result;
+pub(crate) use self::open::read_markers;
+pub use self::open::{Content, open};
+pub use self::waveform::{Signal, Waveform};
+use crate::error::{InputError, Result};
 use crate::method::Method;
-use crate::recording::{Event, Recording};
-use crate::table::Table;
+use crate::recording::{Channel, Recording};
+use crate::signals::{self, BreathingSignal};
 use crate::text::TextOptions;
 use crate::time::Time;
 
@@ -26,11 +37,19 @@ pub struct ReadOptions {
     pub channels: Vec<(String, String)>,
     /// The column that names each row's phase.
     pub phase: Option<String>,
+    /// A waveform's ECG channel; by default the only one that is named so.
+    pub ecg: Option<String>,
+    /// A waveform's channel of arterial pressure, which gives the channels `sbp`, `dbp` and `map`.
+    pub pressure: Option<String>,
+    /// A waveform's breathing channel.
+    pub breathing: Option<String>,
+    /// What the breathing channel measures.
+    pub breathing_signal: BreathingSignal,
     /// What a lone column holds.
     pub values: Option<BeatValues>,
     /// The unit of the intervals or beat times.
     pub unit: Option<Unit>,
-    /// The rate that sample numbers count at.
+    /// The rate of sample numbers, or of samples that have no times.
     pub rate_hz: Option<f64>,
     /// The intervals that the species can have, by which a unit is checked.
     pub rr_range: (Time, Time),
@@ -46,6 +65,10 @@ impl Default for ReadOptions {
             factors: Vec::new(),
             channels: Vec::new(),
             phase: None,
+            ecg: None,
+            pressure: None,
+            breathing: None,
+            breathing_signal: BreathingSignal::Volume,
             values: None,
             unit: None,
             rate_hz: None,
@@ -100,22 +123,56 @@ pub struct Part {
 
 /// As [`read`], but a fault in one recording of a table does not hide the others.
 pub fn read_each(path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
-    let table = Table::read(path, &options.named_columns(), &options.text)?;
-    let parts = columns::read(&table, options).map_err(|error| error.in_file(path))?;
+    let mut parts = match open(path, options)? {
+        Content::Waveform(waveform) => {
+            vec![Part { factors: Vec::new(), recording: signals::recording(&waveform, options) }]
+        }
+        Content::Beats(parts) => {
+            if let Some(channel) = options.ecg.iter().chain(&options.pressure).chain(&options.breathing).next() {
+                let cause = format!("the file holds beats and no waveform, so it has no channel `{channel}`");
+                return Err(InputError::new(
+                    cause,
+                    "give columns of pressure as `channels`, and breathing in `breathing_file`",
+                )
+                .in_file(path));
+            }
+            parts
+        }
+    };
+    parts.iter_mut().flat_map(|part| &mut part.recording).for_each(add_stroke_indices);
     Ok(parts
         .into_iter()
         .map(|part| Part { recording: part.recording.map_err(|error| error.in_file(path)), ..part })
         .collect())
 }
 
+/// Mean pressure over heart rate, and that times mean pressure: section 6.1 of Médigue et al. (2004).
+fn add_stroke_indices(recording: &mut Recording) {
+    let Ok(map) = recording.channel("map") else { return };
+    let index = |name: &str, power: i32| {
+        let at = |&(time, mean): &(Time, f64)| {
+            let beat = recording.beats().binary_search_by_key(&time, |beat| beat.time).ok()?;
+            Some((time, mean.powi(power) * recording.beats()[beat].rr?.seconds() / 60.0))
+        };
+        Channel { name: name.into(), samples: map.samples.iter().filter_map(at).collect() }
+    };
+    let indices = [index("sv_index", 1), index("sw_index", 2)];
+    recording.channels.extend(indices);
+}
+
 impl ReadOptions {
+    /// The channels that a recording will have.
+    pub fn channel_names(&self) -> Vec<String> {
+        let pressures = self.pressure.iter().flat_map(|_| ["sbp", "dbp", "map"].map(String::from));
+        let mut names: Vec<String> = pressures.chain(self.channels.iter().map(|(name, _)| name.clone())).collect();
+        if names.iter().any(|name| name == "map") {
+            names.extend(["sv_index".into(), "sw_index".into()]);
+        }
+        names
+    }
+
     fn named_columns(&self) -> Vec<&str> {
         let paired = self.factors.iter().chain(&self.channels).map(|(_, column)| column);
         self.time.iter().chain(&self.rr).chain(&self.phase).chain(paired).map(String::as_str).collect()
     }
-}
-
-/// The notes of a file that is not a table.
-pub(crate) fn read_markers(_path: &Path) -> Result<Option<Vec<Event>>> {
-    Ok(None)
 }

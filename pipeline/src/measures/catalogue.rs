@@ -24,9 +24,23 @@ pub struct Measure {
 enum Given {
     Always,
     WithVlf,
+    /// Where a method lists it in `measures`.
+    OnRequest,
+    WithBreathing,
+    /// Where the recording has this channel.
+    With(&'static str),
 }
 
-const CATALOGUE: [(&str, &str, &str, Given); 16] = [
+/// The channels that have a meaning of their own.
+const CHANNELS: [(&str, &str, &str); 5] = [
+    ("sbp", "SBP", "mmHg"),
+    ("dbp", "DBP", "mmHg"),
+    ("map", "MAP", "mmHg"),
+    ("sv_index", "SV index", "mmHg/bpm"),
+    ("sw_index", "SW index", "mmHg²/bpm"),
+];
+
+const CATALOGUE: &[(&str, &str, &str, Given)] = &[
     ("mean_rr", "Mean RR", "ms", Given::Always),
     ("hr", "HR", "bpm", Given::Always),
     ("sdnn", "SDNN", "ms", Given::Always),
@@ -43,6 +57,51 @@ const CATALOGUE: [(&str, &str, &str, Given); 16] = [
     ("ln_lf", "LF", "ln(ms²)", Given::Always),
     ("ln_hf", "HF", "ln(ms²)", Given::Always),
     ("ln_tp", "TP", "ln(ms²)", Given::Always),
+    ("resp_rate_est", "Breathing rate, estimated from RR", "1/min", Given::Always),
+    ("resp_rate", "Breathing rate", "1/min", Given::WithBreathing),
+    ("resp_depth", "Depth of breathing", "", Given::WithBreathing),
+    ("resp_rejected_pct", "Irregular breaths", "%", Given::WithBreathing),
+    ("rsa", "RSA", "ms", Given::WithBreathing),
+    ("rsa_zero", "RSAzero", "ms", Given::WithBreathing),
+    ("ln_rsa", "RSA", "ln(ms)", Given::WithBreathing),
+    ("ln_rsa_zero", "RSAzero", "ln(ms)", Given::WithBreathing),
+    ("ln_sdnn", "SDNN", "ln(ms)", Given::OnRequest),
+    ("ln_rmssd", "RMSSD", "ln(ms)", Given::OnRequest),
+    ("lf_peak", "LF peak", "Hz", Given::OnRequest),
+    ("hf_peak", "HF peak", "Hz", Given::OnRequest),
+    ("hf_cf", "HF central frequency", "Hz", Given::OnRequest),
+    ("hf_di", "HF dispersion", "", Given::OnRequest),
+    ("sdnn_adj", "SDNN, corrected for mean RR", "ms", Given::OnRequest),
+    ("rmssd_adj", "RMSSD, corrected for mean RR", "ms", Given::OnRequest),
+    ("lf_adj", "LF, corrected for mean RR", "ms²", Given::OnRequest),
+    ("hf_adj", "HF, corrected for mean RR", "ms²", Given::OnRequest),
+    ("ln_lf_adj", "LF, corrected for mean RR", "ln(ms²)", Given::OnRequest),
+    ("ln_hf_adj", "HF, corrected for mean RR", "ln(ms²)", Given::OnRequest),
+    ("sbp_lf", "SBP LF", "mmHg²", Given::With("sbp")),
+    ("sbp_lf_nu", "SBP LF", "n.u.", Given::With("sbp")),
+    ("coherence_lf_sbp", "LF coherence with SBP", "", Given::With("sbp")),
+    ("gain_lf_sbp", "LF gain from SBP", "ms/mmHg", Given::With("sbp")),
+    ("sbp_hf", "SBP HF", "mmHg²", Given::With("sbp")),
+    ("sbp_hf_nu", "SBP HF", "n.u.", Given::With("sbp")),
+    ("coherence_hf_sbp", "HF coherence with SBP", "", Given::With("sbp")),
+    ("gain_hf_sbp", "HF gain from SBP", "ms/mmHg", Given::With("sbp")),
+    ("sbp_hf_cf", "SBP HF central frequency", "Hz", Given::With("sbp")),
+    ("sbp_hf_di", "SBP HF dispersion", "", Given::With("sbp")),
+    ("dbp_lf", "DBP LF", "mmHg²", Given::With("dbp")),
+    ("dbp_lf_nu", "DBP LF", "n.u.", Given::With("dbp")),
+    ("coherence_lf_dbp", "LF coherence with DBP", "", Given::With("dbp")),
+    ("gain_lf_dbp", "LF gain from DBP", "ms/mmHg", Given::With("dbp")),
+    ("dbp_hf", "DBP HF", "mmHg²", Given::With("dbp")),
+    ("dbp_hf_nu", "DBP HF", "n.u.", Given::With("dbp")),
+    ("coherence_hf_dbp", "HF coherence with DBP", "", Given::With("dbp")),
+    ("gain_hf_dbp", "HF gain from DBP", "ms/mmHg", Given::With("dbp")),
+    ("dbp_hf_cf", "DBP HF central frequency", "Hz", Given::With("dbp")),
+    ("dbp_hf_di", "DBP HF dispersion", "", Given::With("dbp")),
+    ("brs_seq", "Sequence BRS", "ms/mmHg", Given::With("sbp")),
+    ("brs_sequences", "Baroreflex sequences", "", Given::With("sbp")),
+    ("sbp_hr_slope", "Slope of SBP on HR", "mmHg/bpm", Given::OnRequest),
+    ("sbp_hr_r2", "R² of SBP on HR", "", Given::OnRequest),
+    ("sbp_hr_delay", "Delay of SBP after HR", "s", Given::OnRequest),
 ];
 
 impl Measure {
@@ -56,15 +115,33 @@ impl Measure {
         CATALOGUE.iter().find(|entry| entry.0 == name).map(|&(name, label, unit, _)| Self::new(name, label, unit))
     }
 
-    /// The measures that any of these methods gives, in the order of the tables.
-    pub(crate) fn given_by<'a>(methods: impl Iterator<Item = &'a Method> + Clone) -> Vec<Self> {
-        let is_given = |given: Given| match given {
+    /// The names of the measures that are computed only where a method asks for them.
+    pub fn optional() -> Vec<&'static str> {
+        CATALOGUE.iter().filter(|entry| matches!(entry.3, Given::OnRequest)).map(|entry| entry.0).collect()
+    }
+
+    pub(crate) fn of_channel(name: &str) -> Self {
+        CHANNELS
+            .iter()
+            .find(|entry| entry.0 == name)
+            .map_or_else(|| Self::new(name, name, ""), |&(name, label, unit)| Self::new(name, label, unit))
+    }
+
+    /// The measures that any of these methods gives on such recordings, in the order of the tables.
+    pub(crate) fn given_by<'a>(
+        methods: impl Iterator<Item = &'a Method> + Clone,
+        options: &crate::ReadOptions,
+    ) -> Vec<Self> {
+        let is_given = |name: &str, given: Given| match given {
+            Given::OnRequest => methods.clone().any(|method| method.measures.iter().any(|asked| asked == name)),
+            Given::WithBreathing => options.breathing.is_some(),
+            Given::With(channel) => options.channel_names().iter().any(|own| own == channel),
             Given::Always => true,
             Given::WithVlf => methods.clone().any(|method| method.vlf.is_some()),
         };
         CATALOGUE
             .iter()
-            .filter(|entry| is_given(entry.3))
+            .filter(|entry| is_given(entry.0, entry.3))
             .map(|&(name, label, unit, _)| Self::new(name, label, unit))
             .collect()
     }

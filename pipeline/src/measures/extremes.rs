@@ -42,7 +42,7 @@ impl Extreme {
         let (name, word) = (self.name(), if self.greatest { "maximum" } else { "minimum" });
         let band = Measure::known(&self.of);
         let base = band.clone().unwrap_or_else(|| {
-            if self.of == "rr" { Measure::new("rr", "RR", "ms") } else { Measure::new(&self.of, &self.of, "") }
+            if self.of == "rr" { Measure::new("rr", "RR", "ms") } else { Measure::of_channel(&self.of) }
         });
         let label = format!("{} {word}", base.label);
         let logarithm = band.map(|_| Measure::new(format!("ln_{name}"), &label, "ln(ms²)"));

@@ -34,4 +34,16 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
     row.set("lf_nu", lf / (lf + hf));
     row.set("hf_nu", hf / (lf + hf));
     row.set("lf_hf", lf / hf);
+    let Some(density) = powers.density else { return };
+    let peak = |power: f64, band: Band| density.peak(band).filter(|_| power > 0.0).unwrap_or(f64::NAN);
+    row.set("lf_peak", peak(lf, source.method.lf));
+    row.set("hf_peak", peak(hf, source.method.hf));
+    if source.recording.breaths.is_none() {
+        row.set("resp_rate_est", 60.0 * peak(hf, source.method.hf));
+    }
+    if hf > 0.0 && row.wants(&["hf_cf", "hf_di"]) {
+        let (centre, dispersion) = density.centre_and_dispersion(source.method.hf);
+        row.set("hf_cf", centre);
+        row.set("hf_di", dispersion);
+    }
 }

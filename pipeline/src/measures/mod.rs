@@ -3,6 +3,9 @@
 mod catalogue;
 mod extremes;
 mod frequency_domain;
+mod pressure;
+mod respiration;
+mod sbp_on_hr;
 mod time_domain;
 
 use std::collections::HashMap;
@@ -43,6 +46,15 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// NaN where there is none.
+    pub fn get(&self, name: &str) -> f64 {
+        self.columns.get(name).map_or(f64::NAN, |&column| self.values[column])
+    }
+
+    pub fn wants(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.columns.contains_key(*name))
+    }
+
     pub fn omit(&mut self, omission: Omission) {
         if !self.omissions.contains(&omission) {
             self.omissions.push(omission);
@@ -57,5 +69,26 @@ pub(crate) fn measure(source: &Source, row: &mut Row) {
         let samples = &channel.samples[source.cut.span.within(&channel.samples, |sample| sample.0)];
         row.set(&channel.name, samples.iter().map(|sample| sample.1).sum::<f64>() / samples.len() as f64);
     }
+    source.recording.breaths.iter().for_each(|breaths| respiration::measure(source, breaths, row));
+    pressure::measure(source, row);
+    sbp_on_hr::measure(source, row);
     extremes::measure(source, row);
+    for (logarithm, name) in
+        [("ln_sdnn", "sdnn"), ("ln_rmssd", "rmssd"), ("ln_rsa", "rsa"), ("ln_rsa_zero", "rsa_zero")]
+    {
+        row.set(logarithm, source.method.log.of(row.get(name)));
+    }
+    correct_for_mean_rr(source.method, row);
+}
+
+/// What a measure would be at a mean RR of 1000 ms, if amplitude goes with a power of mean RR.
+fn correct_for_mean_rr(method: &Method, row: &mut Row) {
+    let scale = (row.get("mean_rr") / 1000.0).powf(method.rr_exponent);
+    row.set("sdnn_adj", row.get("sdnn") / scale);
+    row.set("rmssd_adj", row.get("rmssd") / scale);
+    for (name, adjusted, logarithm) in [("lf", "lf_adj", "ln_lf_adj"), ("hf", "hf_adj", "ln_hf_adj")] {
+        let power = row.get(name) / (scale * scale);
+        row.set(adjusted, power);
+        row.set(logarithm, method.log.of(power));
+    }
 }

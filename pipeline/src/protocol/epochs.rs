@@ -92,6 +92,7 @@ fn tile<'a>(parent: &Cut<'a>, cuts: &mut Vec<Cut<'a>>) -> Result<()> {
     let place = |span: Span, step: Option<usize>, room: Span| {
         let fits =
             span.length() > Time::ZERO && [room, parent.span].iter().all(|room| room.overlap(span) == span.length());
+        let fits = fits && Some(parent.span.length()) >= parent.rule.at_least;
         let available = parent.span.length().max(Time::ZERO);
         let misfit = match (parent.level, parent.phase) {
             _ if fits => None,
@@ -105,7 +106,11 @@ fn tile<'a>(parent: &Cut<'a>, cuts: &mut Vec<Cut<'a>>) -> Result<()> {
         };
         Cut { span, step, misfit: parent.misfit.or(misfit), ..parent.clone() }
     };
-    let Some(length) = parent.rule.every.filter(|length| *length > Time::ZERO) else {
+    let equal_parts = parent
+        .rule
+        .at_most
+        .map(|most| Time(kept.length().0 / (kept.length().0 as f64 / most.0 as f64).ceil().max(1.0) as i64));
+    let Some(length) = parent.rule.every.or(equal_parts).filter(|length| *length > Time::ZERO) else {
         cuts.push(place(kept, parent.step, kept));
         return Ok(());
     };

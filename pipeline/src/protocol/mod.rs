@@ -1,5 +1,6 @@
 //! Cutting a recording into phases, and phases into epochs.
 
+mod by_beats;
 mod epochs;
 mod phases;
 
@@ -7,6 +8,7 @@ use std::str::FromStr;
 
 use regex::{Regex, RegexBuilder};
 
+pub(crate) use self::by_beats::count_out;
 pub(crate) use self::epochs::{Cut, cut};
 use crate::measures::Extreme;
 use crate::text::stamp::ColonTime;
@@ -169,6 +171,12 @@ pub struct EpochRule {
     pub trim: Trim,
     /// Tile with epochs of this length, and drop the remainder.
     pub every: Option<Time>,
+    /// In place of `every`: divide into the fewest equal epochs that are no longer than this.
+    pub at_most: Option<Time>,
+    /// Then keep or tile by a number of intervals.
+    pub beats: Option<BeatCount>,
+    /// A phase or stage shorter than this is not measured.
+    pub at_least: Option<Time>,
     /// The name of the method to measure with.
     pub method: String,
     /// The least and greatest values to find, with their times.
@@ -184,6 +192,9 @@ impl EpochRule {
             per: None,
             trim: Trim::Whole,
             every: None,
+            at_most: None,
+            beats: None,
+            at_least: None,
             method: "default".into(),
             extremes: Vec::new(),
         }
@@ -202,4 +213,16 @@ pub enum Trim {
     Last(Time),
     /// Between two times after its start. A negative time counts back from its end.
     Between(Option<Time>, Option<Time>),
+}
+
+/// An epoch's length as a number of usable intervals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BeatCount {
+    /// So many at the start.
+    First(usize),
+    /// So many at the end.
+    Last(usize),
+    /// Successive epochs of so many.
+    Every(usize),
 }

@@ -5,12 +5,35 @@ use std::ops::RangeInclusive;
 use crate::method::Band;
 
 /// In ms²/Hz, at multiples of `step_hz` from zero.
-pub(super) struct Density {
+pub(crate) struct Density {
     pub step_hz: f64,
     pub values: Vec<f64>,
 }
 
 impl Density {
+    /// The power-weighted mean frequency of a band, and the SD about it as a share of half the band.
+    pub fn centre_and_dispersion(&self, band: Band) -> (f64, f64) {
+        let moment = |of: &dyn Fn(f64) -> f64| {
+            let part = |bin: usize| {
+                Some(self.values.get(bin)? * strip_in_band(bin, band, self.step_hz) * of(bin as f64 * self.step_hz))
+            };
+            bins(band, self.step_hz).filter_map(part).sum::<f64>() / self.power(band)
+        };
+        let centre = moment(&|hz| hz);
+        (centre, (moment(&|hz| (hz - centre).powi(2)).sqrt() / ((band.high_hz() - band.low_hz()) / 2.0)).min(1.0))
+    }
+
+    /// The frequency of the highest peak in a band, between bins. A band that only slopes has none.
+    pub fn peak(&self, band: Band) -> Option<f64> {
+        let three =
+            |bin: usize| self.values.get(bin.checked_sub(1)?..bin + 2).filter(|three| three[0] > 0.0 && three[2] > 0.0);
+        let peaks = bins(band, self.step_hz)
+            .filter_map(|bin| Some((bin, three(bin).filter(|three| three[1] > three[0] && three[1] >= three[2])?)));
+        let (bin, three) = peaks.max_by(|a, b| a.1[1].total_cmp(&b.1[1]))?;
+        let [before, at, after] = [three[0], three[1], three[2]].map(f64::ln);
+        Some((bin as f64 + (before - after) / (2.0 * (before - 2.0 * at + after))) * self.step_hz)
+    }
+
     pub fn power(&self, band: Band) -> f64 {
         bins(band, self.step_hz)
             .filter_map(|bin| Some(self.values.get(bin)? * strip_in_band(bin, band, self.step_hz)))
@@ -32,4 +55,11 @@ pub(super) fn strip_in_band(bin: usize, band: Band, step_hz: f64) -> f64 {
 pub(super) fn scale(bin: usize, width: usize, rate_hz: f64) -> f64 {
     let sides = if bin == 0 || 2 * bin == width { 1.0 } else { 2.0 };
     sides / (rate_hz * 0.375 * width as f64)
+}
+
+/// Each value as the mean of an odd number of bins about it. A spectrum is its own mirror at either end.
+pub(super) fn smoothed(values: &[f64], bins: usize) -> Vec<f64> {
+    let (reach, last) = ((bins / 2).min(values.len() - 1) as i64, values.len() as i64 - 1);
+    let mirrored = |bin: i64| values[(last - (last - bin.abs()).abs()) as usize];
+    (0..=last).map(|bin| (bin - reach..=bin + reach).map(mirrored).sum::<f64>() / (2 * reach + 1) as f64).collect()
 }

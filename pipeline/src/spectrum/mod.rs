@@ -1,16 +1,24 @@
 //! Power in frequency bands, from the evenly resampled intervals.
 
 mod band_pass;
+mod coarse_graining;
+mod cross;
 mod density;
 mod resample;
 mod stft;
+mod wavelet;
 mod welch;
+mod wigner_ville;
 
-use self::density::Density;
+use self::cross::CrossSpectrum;
+pub(crate) use self::density::Density;
 pub(crate) use self::resample::Resampled;
+pub(crate) use self::wavelet::octaves_below_nyquist;
+use self::wigner_ville::Distribution;
 use crate::beats::Beats;
 use crate::error::Result;
 use crate::method::{Band, Detrend, Method, Spectrum};
+use crate::recording::Channel;
 use crate::time::{Span, Time};
 
 /// Powers below this, in ms², are what rounding leaves of a constant series.
@@ -19,6 +27,8 @@ const NO_POWER: f64 = 1e-12;
 /// A recording's series, prepared once for all the epochs that share a method.
 pub(crate) struct Analyser<'a> {
     series: Resampled,
+    /// Systolic and diastolic pressure, where the recording has them.
+    pressures: Vec<(&'a str, Resampled)>,
     beats: &'a Beats,
     method: &'a Method,
 }
@@ -27,6 +37,8 @@ pub(crate) struct Analyser<'a> {
 pub(crate) struct Powers {
     pub bands: Vec<f64>,
     pub window_seconds: f64,
+    /// The density behind them, for the estimators that have one.
+    pub density: Option<Density>,
 }
 
 /// Why an epoch has no spectrum.
@@ -37,54 +49,99 @@ pub(crate) enum NoSpectrum {
 }
 
 impl<'a> Analyser<'a> {
-    pub fn new(beats: &'a Beats, method: &'a Method) -> Result<Self> {
-        let knots = beats.all().iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms())));
-        let mut series = Resampled::new(knots, method.resample_hz, method.interpolation)?;
-        if method.detrend == Detrend::Polynomial {
-            let lowest = method.vlf.unwrap_or(method.lf);
-            band_pass::keep(&mut series.values, method.resample_hz, lowest.low_hz(), method.hf.high_hz());
-        }
-        Ok(Self { series, beats, method })
+    pub fn new(beats: &'a Beats, channels: &'a [Channel], method: &'a Method) -> Result<Self> {
+        let pressures = channels.iter().filter(|channel| matches!(channel.name.as_str(), "sbp" | "dbp"));
+        Ok(Self {
+            series: prepare(beats.all().iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))), method)?,
+            pressures: pressures
+                .map(|channel| Ok((channel.name.as_str(), prepare(channel.samples.iter().copied(), method)?)))
+                .collect::<Result<_>>()?,
+            beats,
+            method,
+        })
+    }
+
+    /// With a channel in the place of the intervals.
+    pub fn of_channel(beats: &'a Beats, channel: &Channel, method: &'a Method) -> Result<Self> {
+        Ok(Self { series: prepare(channel.samples.iter().copied(), method)?, pressures: Vec::new(), beats, method })
     }
 
     pub fn powers(&self, span: Span) -> std::result::Result<Powers, NoSpectrum> {
-        let samples = self.series.within(span);
+        let (samples, method) = (self.series.within(span), self.method);
         if samples.len() < 8 {
             return Err(NoSpectrum::TooFewSamples);
         }
-        let density = match self.method.spectrum {
-            Spectrum::Welch => welch::density(&self.series.values[samples], self.method),
-            Spectrum::Stft => {
-                let windows = self.windows(span);
-                if 2 * windows.iter().map(ExactSizeIterator::len).sum::<usize>() < samples.len() {
-                    return Err(NoSpectrum::TooFewWindows);
-                }
-                stft::mean_density(&self.series.values, &windows, self.method)
+        let is_sliding = matches!(method.spectrum, Spectrum::Stft | Spectrum::WignerVille);
+        let windows = if is_sliding { self.windows(span) } else { Vec::new() };
+        if is_sliding && 2 * windows.iter().map(ExactSizeIterator::len).sum::<usize>() < samples.len() {
+            return Err(NoSpectrum::TooFewWindows);
+        }
+        let values = &self.series.values[samples];
+        let floored = |power: f64| if power > NO_POWER { power } else { 0.0 };
+        let without_density = |bands: Vec<f64>, samples: usize| {
+            Ok(Powers {
+                bands: bands.into_iter().map(floored).collect(),
+                window_seconds: samples as f64 / method.resample_hz,
+                density: None,
+            })
+        };
+        let density = match method.spectrum {
+            Spectrum::Welch => welch::density(values, method),
+            Spectrum::Stft => stft::mean_density(&self.series.values, &windows, method),
+            Spectrum::CoarseGraining => coarse_graining::harmonic_part(welch::density(values, method)),
+            Spectrum::BeatNumber => {
+                welch::over_beat_number(self.beats.within(span), method).ok_or(NoSpectrum::TooFewSamples)?
+            }
+            Spectrum::Wavelet => return without_density(wavelet::powers(values, method), values.len()),
+            Spectrum::WignerVille => {
+                let power = |(_, band): &(&str, Band)| crate::numeric::mean(self.wigner_ville(&windows, *band));
+                return without_density(method.bands().iter().map(power).collect(), method.window_samples());
             }
         };
-        let power =
-            |(_, band): &(&str, Band)| Some(density.power(*band)).filter(|power| *power > NO_POWER).unwrap_or(0.0);
-        Ok(Powers { bands: self.method.bands().iter().map(power).collect(), window_seconds: density.step_hz.recip() })
+        let bands = method.bands().iter().map(|(_, band)| floored(density.power(*band))).collect();
+        Ok(Powers { bands, window_seconds: density.step_hz.recip(), density: Some(density) })
+    }
+
+    fn wigner_ville(&self, windows: &[std::ops::Range<usize>], band: Band) -> Vec<f64> {
+        windows
+            .iter()
+            .flat_map(|run| Distribution::new(&self.series.values, run, self.method).powers(run.clone(), band))
+            .collect()
+    }
+
+    /// A pressure's density by Welch's method, and its cross-spectrum with the intervals.
+    pub fn with_pressure(&self, name: &str, span: Span) -> Option<(Density, CrossSpectrum)> {
+        let (_, pressure) = self.pressures.iter().find(|(own, _)| *own == name)?;
+        let shared = [&self.series, pressure].iter().fold(span, |span, series| series.clip(span));
+        let [x, y] = [pressure, &self.series].map(|series| &series.values[series.within(shared)]);
+        (x.len() >= 8 && x.len() == y.len())
+            .then(|| (welch::density(x, self.method), CrossSpectrum::new(x, y, self.method)))
     }
 
     /// A band's power in the window about each of a span's samples that has one.
     pub fn instantaneous(&self, span: Span, band: Band) -> Vec<(Time, f64)> {
         let windows = self.windows(span);
         let times = windows.iter().flat_map(Clone::clone).map(|sample| self.series.time(sample));
-        let powers = stft::powers(&self.series.values, &windows, self.method, band);
+        let powers = match self.method.spectrum {
+            Spectrum::WignerVille => self.wigner_ville(&windows, band),
+            _ => stft::powers(&self.series.values, &windows, self.method, band),
+        };
         times.zip(powers.into_iter().map(|power| if power > NO_POWER { power } else { 0.0 })).collect()
     }
 
-    /// The density, in ms²/Hz at multiples of the returned step, of the window about a time.
-    pub fn density_at(&self, time: Time) -> Option<(f64, Vec<f64>)> {
+    /// The density of the window about a time.
+    pub fn density_at(&self, time: Time) -> Option<Density> {
         let sample = self
             .windows(Span { start: time, end: time + Time::from_seconds(self.method.resample_hz.recip()) })
             .first()?
             .start;
         let width = self.method.window_samples();
-        let Density { step_hz, values } =
-            welch::density(&self.series.values[sample - width / 2..][..width], self.method);
-        Some((step_hz, values))
+        Some(match self.method.spectrum {
+            Spectrum::WignerVille => {
+                Distribution::new(&self.series.values, &(sample..sample + 1), self.method).density(sample, 2 * width)
+            }
+            _ => welch::density(&self.series.values[sample - width / 2..][..width], self.method),
+        })
     }
 
     /// The runs of a span's samples whose windows lie in the recording and are at most a quarter gap.
@@ -113,4 +170,17 @@ impl<'a> Analyser<'a> {
         }
         runs
     }
+}
+
+fn prepare(knots: impl Iterator<Item = (Time, f64)>, method: &Method) -> Result<Resampled> {
+    let mut series = Resampled::new(knots, method.resample_hz, method.interpolation)?;
+    if method.detrend == Detrend::Polynomial {
+        band_pass::keep(
+            &mut series.values,
+            method.resample_hz,
+            method.vlf.unwrap_or(method.lf).low_hz(),
+            method.hf.high_hz(),
+        );
+    }
+    Ok(series)
 }

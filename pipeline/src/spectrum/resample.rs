@@ -64,6 +64,12 @@ impl Resampled {
         nearest - i64::from(self.time_of(nearest) > time)
     }
 
+    /// The part of a span in which there are samples.
+    pub fn clip(&self, span: Span) -> Span {
+        let start = span.start.max(self.time_of(self.first - 1));
+        Span { start, end: span.end.min(self.time_of(self.first + self.values.len() as i64 - 1)).max(start) }
+    }
+
     pub fn within(&self, span: Span) -> Range<usize> {
         let after =
             |time: Time| (self.periods_through(time) + 1 - self.first).clamp(0, self.values.len() as i64) as usize;

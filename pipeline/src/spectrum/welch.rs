@@ -8,8 +8,9 @@ use std::sync::Arc;
 use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::density::{Density, scale};
-use crate::method::{Detrend, Method};
+use super::density::{Density, scale, smoothed};
+use crate::method::{Detrend, Method, Window};
+use crate::recording::Beat;
 
 /// What every transform of one length needs.
 pub(super) struct Transform {
@@ -82,6 +83,22 @@ pub(super) fn density(samples: &[f64], method: &Method) -> Density {
         let spectrum = transform.windowed(&samples[start..start + width], method.detrend);
         values.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }
+    if method.smoothing > 1 {
+        values = smoothed(&values, method.smoothing);
+    }
     values.iter_mut().enumerate().for_each(|(bin, sum)| *sum *= scale(bin, width, method.resample_hz) / segments);
     Density { step_hz: method.resample_hz / width as f64, values }
+}
+
+/// One periodogram with the mean interval as the sampling period, as in section 2.4 of Chiu et al. (2003).
+pub(super) fn over_beat_number(beats: &[Beat], method: &Method) -> Option<Density> {
+    let intervals: Vec<f64> = beats.iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect();
+    let resample_hz = 1000.0 / crate::numeric::mean(intervals.iter().copied());
+    let detrend = if method.detrend == Detrend::Mean { Detrend::Mean } else { Detrend::Linear };
+    (intervals.len() >= 8).then(|| {
+        density(
+            &intervals,
+            &Method { resample_hz, detrend, window: Window::Samples(intervals.len()), ..method.clone() },
+        )
+    })
 }

@@ -10,7 +10,7 @@ mod workbook;
 use std::path::{Path, PathBuf};
 
 use self::cells::Cells;
-pub(crate) use self::delimited::Separator;
+use self::delimited::Separator;
 use crate::error::{InputError, Result, listed, quoted};
 use crate::text::number::{self, Evidence};
 use crate::text::{self, Decimal, TextOptions, is_missing, plain_name};
@@ -99,6 +99,16 @@ impl Table {
     /// The number of data rows.
     pub fn rows(&self) -> usize {
         self.body.len()
+    }
+
+    /// What stands between the cells, unless that is spaces or nothing.
+    pub(crate) fn separator_mark(&self) -> Option<char> {
+        self.separator?.mark()
+    }
+
+    /// For a device whose order of day and month is known.
+    pub(crate) fn assume_dates(&mut self, order: text::DateOrder) {
+        self.options.dates.get_or_insert(order);
     }
 
     pub(crate) fn width(&self) -> usize {

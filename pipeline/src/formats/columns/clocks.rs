@@ -1,14 +1,12 @@
 //! A time column beside the intervals: a clock of beats, or only of their arrival at a phone.
 
-use super::{Columns, median};
+use super::Columns;
 use crate::clock::WallClock;
 use crate::error::{InputError, Result};
+use crate::numeric::median;
 use crate::recording::{Beat, Recording};
 use crate::text::stamp::{ColonTime, Stamp, excel_time};
 use crate::time::Time;
-
-/// A delay in arrival has passed within this many beats; a loss has not.
-const LASTING: usize = 30;
 
 impl Columns<'_> {
     /// A column's times on the recording's clock, whose zero is the first row if they are a wall clock's.
@@ -97,7 +95,7 @@ impl Columns<'_> {
             if let Some(index) = times.windows(2).position(|pair| pair[1] < pair[0] - Time::SECOND * 5) {
                 return Err(self.out_of_order(rows[index + 1]));
             }
-            times = from_arrivals(&times, intervals, notes);
+            times = crate::formats::arrivals::beat_times(&times, intervals, Time::ZERO, notes);
         } else {
             self.check_order(&times, rows)?;
             if marks_starts {
@@ -149,33 +147,4 @@ impl Columns<'_> {
             )
         })
     }
-}
-
-/// Beat times from the summed intervals, with a gap wherever the arrivals fall behind and stay behind.
-fn from_arrivals(arrivals: &[Time], intervals: &[Option<Time>], notes: &mut Vec<String>) -> Vec<Time> {
-    let mut sum = Time::ZERO;
-    let sums: Vec<Time> = intervals
-        .iter()
-        .map(|rr| {
-            sum += rr.unwrap_or_default();
-            sum
-        })
-        .collect();
-    let lags: Vec<Time> = arrivals.iter().zip(&sums).map(|(&arrival, &sum)| arrival - sum).collect();
-    let least_ahead = |index: usize| lags[index..].iter().take(LASTING).copied().min().unwrap_or_default();
-    let one_beat = Time::from_ms(median(intervals.iter().flatten().map(|rr| 0.7 * rr.ms())).unwrap_or(0.0));
-    let (mut offset, mut losses, mut times) = (least_ahead(0), 0, Vec::with_capacity(sums.len()));
-    for (index, &sum) in sums.iter().enumerate() {
-        let enough = if lags.len() - index >= LASTING / 2 { one_beat } else { Time::SECOND * 3 };
-        if least_ahead(index) - offset > enough {
-            (offset, losses) = (least_ahead(index), losses + 1);
-        }
-        times.push(sum + offset);
-    }
-    notes.push(format!("times read as arrivals, which show beats lost in {losses} places"));
-    let ahead = offset - least_ahead(lags.len().saturating_sub(LASTING));
-    if ahead > Time::SECOND * 3 {
-        notes.push(format!("the intervals add up to {:.0} s more than the clock", ahead.seconds()));
-    }
-    times
 }

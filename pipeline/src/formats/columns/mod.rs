@@ -7,6 +7,7 @@ mod units;
 use std::collections::HashMap;
 
 use self::roles::Roles;
+pub(super) use self::units::check_plausible;
 use super::{BeatValues, Part, ReadOptions};
 use crate::error::Result;
 use crate::recording::{Channel, Recording};
@@ -139,10 +140,4 @@ fn periods<'a>(rows: impl Iterator<Item = (Option<&'a str>, &'a Time)>, mut befo
         before = time;
     }
     periods
-}
-
-fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    let middle = values.len().checked_sub(1)? / 2;
-    Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

@@ -1,6 +1,6 @@
 //! Which column holds what.
 
-use crate::error::{Result, listed};
+use crate::error::{InputError, Result, listed};
 use crate::formats::{BeatValues, ReadOptions};
 use crate::table::Table;
 use crate::text::number::is_number;
@@ -111,10 +111,7 @@ impl Roles {
         let is_filled = |column: &usize| (0..table.rows()).any(|row| table.text(row, *column).is_some());
         let mut left: Vec<usize> = (0..table.width()).filter(|column| !is_taken(column)).filter(is_filled).collect();
         if options.time.is_none() && table.find_any(&HEART_RATES).is_some_and(|column| left.contains(&column)) {
-            return Err(table.error(
-                "the file holds heart rate, not the intervals between beats",
-                "export RR intervals: HRV cannot be computed from heart rate",
-            ));
+            return Err(InputError::heart_rate_only());
         }
         if left.len() > 1 && counts_rows(table, left[0]) {
             left.remove(0);

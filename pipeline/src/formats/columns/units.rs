@@ -1,8 +1,9 @@
 //! Working out what a column of numbers holds, and in which unit.
 
-use super::{Columns, median};
+use super::Columns;
 use crate::error::{InputError, Result};
 use crate::formats::{BeatValues, ReadOptions, Unit};
+use crate::numeric::median;
 use crate::recording::Recording;
 use crate::text::stamp::Stamp;
 use crate::time::Time;

@@ -1,0 +1,118 @@
+//! The tables of particular devices, and what has to be known about each beyond its header.
+
+use std::path::Path;
+
+use super::{Part, ReadOptions, Unit, columns};
+use crate::clock::WallClock;
+use crate::error::Result;
+use crate::recording::{Event, Label, Recording};
+use crate::table::Table;
+use crate::text::stamp::unix_time;
+use crate::text::{DateOrder, plain_name};
+
+/// The columns that BeatScope has for the usual names of pressures.
+const PRESSURES: [(&str, &str); 3] =
+    [("sbp", "Systolic Pressure (mmHg)"), ("dbp", "Diastolic Pressure (mmHg)"), ("map", "Mean Pressure (mmHg)")];
+
+/// Each is told by columns that it alone has.
+const BY_COLUMNS: [(&str, &[&str]); 4] = [
+    ("VU-AMS", &["rpeaktime", "ibicumulative"]),
+    ("Polar Sensor Logger", &["phonetimestamp"]),
+    ("HRV Logger", &["rr", "sincestart"]),
+    ("Polar Flow", &["duration", "offline"]),
+];
+
+pub(super) fn from_text(text: &str, path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
+    let opening = text.trim_start().lines().next().unwrap_or_default();
+    if opening.starts_with("BeatScope") {
+        return beatscope(text, options);
+    }
+    match opening.split_once([',', ';', '\t']).filter(|(_, second)| plain_name(second) == "ibi") {
+        Some((start, _))
+            if start.trim().replace(',', ".").parse::<f64>().is_ok()
+                || WallClock::parse(start, &options.text).is_some() =>
+        {
+            empatica(text, start, options)
+        }
+        _ => from_table(&Table::parse(text, &options.named_columns(), &options.text)?, path, options),
+    }
+}
+
+fn each(mut parts: Vec<Part>, change: impl Fn(&mut Recording)) -> Vec<Part> {
+    parts.iter_mut().flat_map(|part| &mut part.recording).for_each(change);
+    parts
+}
+
+/// The recording's beats with their rows, where the table is one recording.
+fn by_row<'a>(
+    recording: &'a mut Recording,
+    table: &Table,
+) -> impl Iterator<Item = (usize, &'a mut crate::recording::Beat)> {
+    let first = recording.beats().len().checked_sub(table.rows()).unwrap_or(recording.beats().len());
+    recording.beats_mut()[first..].iter_mut().enumerate()
+}
+
+pub(super) fn from_table(table: &Table, path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
+    let device = BY_COLUMNS
+        .iter()
+        .find(|(_, names)| names.iter().all(|name| table.find_any(&[name]).is_some()))
+        .map(|(device, _)| *device);
+    let (mut options, mut table) = (options.clone(), std::borrow::Cow::Borrowed(table));
+    match device {
+        Some("VU-AMS") => table.to_mut().assume_dates(DateOrder::DayFirst),
+        Some("Polar Flow") => {
+            (options.rr, options.unit) = (options.rr.or(Some("duration".into())), Some(Unit::Milliseconds))
+        }
+        _ => {}
+    }
+    // Elite HRV has its time only in its name, as 2017-06-29 13-11-53.
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let named_start = name
+        .split_once(' ')
+        .and_then(|(date, time)| WallClock::parse(&format!("{date} {}", time.replace('-', ":")), &options.text));
+    let named_start = named_start.filter(|clock| clock.dated && table.width() == 1);
+    Ok(each(columns::read(&table, &options)?, |recording| {
+        recording.format = device.or(named_start.map(|_| "Elite HRV")).unwrap_or(recording.format);
+        recording.clock = recording.clock.or(named_start);
+        if let Some(offline) = table.find_any(&["offline"]).filter(|_| device.is_some()) {
+            by_row(recording, &table)
+                .filter(|(row, _)| table.cell(*row, offline).eq_ignore_ascii_case("true"))
+                .for_each(|(_, beat)| beat.label = Label::Gap);
+        }
+    }))
+}
+
+/// Its first line is the start and the word `IBI`; each row then has the end of an interval, and its length.
+fn empatica(text: &str, start: &str, options: &ReadOptions) -> Result<Vec<Part>> {
+    let table = Table::parse(&text.replacen(start, "time_s", 1), &["time_s"], &options.text)?;
+    let in_utc = || WallClock::parse(&format!("{start} UTC"), &options.text);
+    let clock = start
+        .trim()
+        .replace(',', ".")
+        .parse()
+        .ok()
+        .and_then(|seconds| WallClock::at(unix_time(seconds, &options.text)?))
+        .or_else(in_utc);
+    Ok(each(columns::read(&table, &ReadOptions { unit: Some(Unit::Seconds), ..options.clone() })?, |recording| {
+        (recording.format, recording.clock) = ("Empatica IBI", clock)
+    }))
+}
+
+fn beatscope(text: &str, options: &ReadOptions) -> Result<Vec<Part>> {
+    let mut options = options.clone();
+    options.rr.get_or_insert("Pulse Interval (ms)".into());
+    for (_, column) in &mut options.channels {
+        *column = PRESSURES.iter().find(|(name, _)| name == column).map_or(column.clone(), |(_, own)| (*own).into());
+    }
+    let table = Table::parse(text, &options.named_columns(), &options.text)?;
+    Ok(each(columns::read(&table, &options)?, |recording| {
+        recording.format = "BeatScope";
+        // It writes zero until it has measured.
+        recording.channels.iter_mut().for_each(|channel| channel.samples.retain(|(_, value)| *value != 0.0));
+        let Some(markers) = table.find_any(&["markers"]) else { return };
+        let note = |(row, beat): (usize, &mut crate::recording::Beat)| {
+            Some(Event::new(beat.time - beat.rr.unwrap_or_default(), table.text(row, markers)?))
+        };
+        recording.events = by_row(recording, &table).filter_map(note).collect();
+    }))
+}

@@ -1,0 +1,173 @@
+//! Garmin's and Suunto's FIT files. Intervals have no times of their own, so the timestamps of
+//! the messages between them serve as a clock of arrivals.
+
+use super::arrivals;
+use crate::clock::WallClock;
+use crate::error::{InputError, Result};
+use crate::recording::{Event, Recording};
+use crate::text::TextOptions;
+use crate::text::stamp::from_utc;
+use crate::time::Time;
+
+const HRV: u16 = 78;
+const RECORD: u16 = 20;
+const EVENT: u16 = 21;
+const LAP: u16 = 19;
+const ACTIVITY: u16 = 34;
+const TIMESTAMP: u8 = 253;
+/// The last day of 1989, from which FIT counts seconds.
+const EPOCH: i64 = 631_065_600;
+
+#[derive(Clone, Default)]
+struct Definition {
+    message: u16,
+    big_endian: bool,
+    /// Each field's number and size.
+    fields: Vec<(u8, usize)>,
+    developer_bytes: usize,
+}
+
+#[derive(Default)]
+struct Log {
+    /// The last timestamp of any message, which compressed headers count from.
+    latest: u32,
+    /// The last timestamp of a message that is written as it happens.
+    now: Option<u32>,
+    intervals: Vec<(Option<u32>, Time)>,
+    first: Option<u32>,
+    laps: Vec<u32>,
+    utc_offset: Option<Time>,
+}
+
+pub(super) fn recognises(start: &[u8]) -> bool {
+    matches!(start, [12 | 14, _, _, _, _, _, _, _, b'.', b'F', b'I', b'T', ..])
+}
+
+fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8]> {
+    bytes.split_off(..count).ok_or_else(|| InputError::damaged("it is cut short"))
+}
+
+fn number(bytes: &[u8], big_endian: bool) -> u32 {
+    let add = |number: u32, byte: &u8| number << 8 | u32::from(*byte);
+    if big_endian { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) }
+}
+
+fn checksum(bytes: &[u8]) -> u16 {
+    bytes.iter().fold(0, |crc, &byte| {
+        (0..8).fold(crc ^ u16::from(byte), |crc, _| crc >> 1 ^ if crc & 1 == 1 { 0xa001 } else { 0 })
+    })
+}
+
+impl Log {
+    fn read_messages(&mut self, mut bytes: &[u8]) -> Result<()> {
+        let mut definitions: [Option<Definition>; 16] = Default::default();
+        while let Some(&header) = bytes.split_off_first() {
+            let is_compressed = header & 0x80 != 0;
+            let local = usize::from(if is_compressed { header >> 5 & 3 } else { header & 15 });
+            if !is_compressed && header & 0x40 != 0 {
+                let fixed = take(&mut bytes, 5)?;
+                let fields = take(&mut bytes, 3 * usize::from(fixed[4]))?
+                    .chunks(3)
+                    .map(|field| (field[0], field[1].into()))
+                    .collect();
+                let developer_fields = if header & 0x20 != 0 { take(&mut bytes, 1)?[0] } else { 0 };
+                let developer_bytes = take(&mut bytes, 3 * usize::from(developer_fields))?
+                    .chunks(3)
+                    .map(|field| usize::from(field[1]))
+                    .sum();
+                definitions[local] = Some(Definition {
+                    message: number(&fixed[2..4], fixed[1] == 1) as u16,
+                    big_endian: fixed[1] == 1,
+                    fields,
+                    developer_bytes,
+                });
+                continue;
+            }
+            let definition =
+                definitions[local].as_ref().ok_or_else(|| InputError::damaged("a message has no definition"))?;
+            let stamp =
+                is_compressed.then(|| self.latest.wrapping_add(u32::from(header).wrapping_sub(self.latest) & 31));
+            self.read_fields(definition, stamp, &mut bytes)?;
+        }
+        Ok(())
+    }
+
+    fn read_fields(&mut self, definition: &Definition, mut stamp: Option<u32>, bytes: &mut &[u8]) -> Result<()> {
+        let mut local_stamp = None;
+        for &(field, size) in &definition.fields {
+            let value = take(bytes, size)?;
+            let whole = Some(number(value, definition.big_endian)).filter(|whole| size == 4 && *whole != u32::MAX);
+            match (definition.message, field) {
+                (_, TIMESTAMP) => stamp = whole.or(stamp),
+                (ACTIVITY, 5) => local_stamp = whole,
+                (HRV, 0) => {
+                    let ms = value
+                        .chunks_exact(2)
+                        .map(|slot| number(slot, definition.big_endian))
+                        .filter(|ms| !matches!(ms, 0 | 0xffff));
+                    self.intervals.extend(ms.map(|ms| (self.now, Time::MILLISECOND * ms.into())));
+                }
+                _ => {}
+            }
+        }
+        take(bytes, definition.developer_bytes)?;
+        let Some(stamp) = stamp else { return Ok(()) };
+        self.latest = stamp;
+        match definition.message {
+            RECORD | EVENT => (self.now, self.first) = (self.now.max(Some(stamp)), self.first.or(Some(stamp))),
+            LAP => self.laps.push(stamp),
+            ACTIVITY => {
+                self.utc_offset = local_stamp
+                    .map(|local| Time::SECOND * (i64::from(local) - i64::from(stamp)))
+                    .filter(|offset| offset.abs() <= Time::HOUR * 15)
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn read(mut bytes: &[u8], options: &TextOptions) -> Result<Recording> {
+    let mut log = Log::default();
+    // Several files may be chained into one.
+    while recognises(bytes) {
+        let (header, size) = (usize::from(bytes[0]), number(&bytes[4..8], false) as usize);
+        let file = take(&mut bytes, header + size + 2)?;
+        if checksum(file) != 0 && !file.ends_with(&[0, 0]) {
+            return Err(InputError::damaged("its checksum is wrong"));
+        }
+        log.read_messages(&file[header..header + size])?;
+    }
+    if log.intervals.is_empty() {
+        return Err(InputError::new(
+            "the file holds no beats, at most heart rate",
+            "switch on HRV logging in the device before recording",
+        ));
+    }
+    let since_first = |stamp: u32| Time::SECOND * (i64::from(stamp) - i64::from(log.first.unwrap_or(0)));
+    let arrivals: Vec<Time> = log.intervals.iter().map(|(stamp, _)| stamp.map_or(Time::ZERO, since_first)).collect();
+    let intervals: Vec<Option<Time>> = log.intervals.iter().map(|(_, rr)| Some(*rr)).collect();
+    let (mut notes, mut zero) = (Vec::new(), Time::ZERO);
+    // Some watches write all the intervals in one place, which says nothing about their times.
+    let mut recording = if (arrivals[arrivals.len() - 1] - arrivals[0]) * 2 > intervals.iter().flatten().copied().sum()
+    {
+        let times = arrivals::beat_times(&arrivals, &intervals, Time::SECOND * 2, &mut notes);
+        zero = times[0] - log.intervals[0].1;
+        Recording::from_stamped(times.into_iter().map(|time| time - zero).zip(intervals))?
+    } else {
+        notes.push("the intervals have no times, so a pause would not show".into());
+        Recording::from_intervals(intervals)?
+    };
+    let options = TextOptions { utc_offset: options.utc_offset.or(log.utc_offset), ..TextOptions::default() };
+    // Smaller timestamps count from when the device was switched on.
+    let start =
+        log.first.filter(|first| *first >= 0x1000_0000).map(|first| Time::SECOND * (EPOCH + i64::from(first)) + zero);
+    recording.clock = start.and_then(|start| WallClock::at(from_utc(start, &options)));
+    recording.events = (1..)
+        .zip(&log.laps)
+        .map(|(lap, &stamp)| Event::new(since_first(stamp) - zero, format!("end of lap {lap}")))
+        .collect();
+    recording.events.sort_by_key(|event| event.time);
+    (recording.format, recording.notes) = ("FIT", notes);
+    Ok(recording)
+}

@@ -1,0 +1,94 @@
+//! Telling a file's format from its content.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::annotations::{self, Annotations};
+use super::columns::check_plausible;
+use super::waveform::{self, Waveform};
+use super::{Part, ReadOptions, devices, fit, sections, suunto};
+use crate::error::{InputError, Result};
+use crate::recording::{Event, Recording};
+use crate::table::Table;
+use crate::text::{decode, read_bytes};
+
+/// Enough to tell any format by.
+const HEAD: u64 = 1 << 16;
+
+/// Each gives nothing for a text that is not in its format.
+type TextReader = fn(&str) -> Option<Result<Recording>>;
+
+const TEXT_READERS: [TextReader; 4] = [sections::hrm, sections::sdf, suunto::sml, suunto::json];
+
+/// What a file holds.
+#[derive(Debug)]
+pub enum Content {
+    /// Beats, of one recording or several.
+    Beats(Vec<Part>),
+    /// Sampled signals, which are read only when they are asked for.
+    Waveform(Waveform),
+}
+
+/// Opens a file of any known format.
+///
+/// ```no_run
+/// if let vagal_pipeline::Content::Waveform(waveform) = vagal_pipeline::open("night.edf".as_ref(), &Default::default())? {
+///     waveform.signals().iter().for_each(|signal| println!("{} at {} Hz", signal.name, signal.rate_hz));
+/// }
+/// # Ok::<(), vagal_pipeline::InputError>(())
+/// ```
+pub fn open(path: &Path, options: &ReadOptions) -> Result<Content> {
+    let content = match waveform::open(path, &head(path)?, options) {
+        Some(waveform) => waveform.map(Content::Waveform),
+        None => beats(path, options).map(Content::Beats),
+    };
+    content.map_err(|error| error.in_file(path))
+}
+
+fn head(path: &Path) -> Result<Vec<u8>> {
+    let mut head = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(HEAD).read_to_end(&mut head))
+        .map_err(|error| InputError::unreadable(path, &error))?;
+    Ok(head)
+}
+
+fn beats(path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
+    let bytes = read_bytes(path)?;
+    if Table::is_binary(&bytes) {
+        return devices::from_table(&Table::from_bytes(bytes, &options.named_columns(), &options.text)?, path, options);
+    }
+    let recording = if fit::recognises(&bytes) {
+        fit::read(&bytes, &options.text)?
+    } else if annotations::recognises(&bytes, path) {
+        Annotations::read(&bytes, path, options.rate_hz)?.recording()?
+    } else {
+        let text = decode(bytes, &options.text)?;
+        let Some(recording) = TEXT_READERS.iter().find_map(|read| read(&text)) else {
+            return devices::from_text(&text, path, options);
+        };
+        recording?
+    };
+    if let Some(column) = options.named_columns().first() {
+        return Err(InputError::new(
+            format!("a file in the format {} has no column `{column}`", recording.format),
+            "remove `columns` and `channels` for such files",
+        ));
+    }
+    check_plausible(&recording, options)?;
+    Ok(vec![Part { factors: Vec::new(), recording: Ok(recording) }])
+}
+
+/// The notes of a file that is not a table.
+pub(crate) fn read_markers(path: &Path) -> Result<Option<Vec<Event>>> {
+    let head = head(path)?;
+    let events = if let Some(waveform) = waveform::open_binary(path, &head) {
+        waveform.map(|waveform| Some(waveform.events))
+    } else {
+        let bytes = read_bytes(path)?;
+        let are_annotations = !Table::is_binary(&bytes) && annotations::recognises(&bytes, path);
+        are_annotations.then(|| Ok(Annotations::read(&bytes, path, None)?.events())).transpose()
+    };
+    events.map_err(|error| error.in_file(path))
+}

@@ -1,0 +1,70 @@
+//! Polar HRM, and Suunto's and Firstbeat's SDF: text in [sections], one of which lists intervals in ms.
+
+use crate::clock::WallClock;
+use crate::error::{InputError, Result, quoted};
+use crate::recording::Recording;
+use crate::text::TextOptions;
+use crate::time::Time;
+
+/// A section's lines that hold anything, with their numbers.
+fn section<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty());
+    lines
+        .skip_while(move |(_, line)| !line.eq_ignore_ascii_case(name))
+        .skip(1)
+        .take_while(|(_, line)| !line.starts_with('['))
+}
+
+fn setting<'a>(text: &'a str, name: &'a str, key: &str) -> Option<&'a str> {
+    section(text, name)
+        .filter_map(|(_, line)| line.split_once('='))
+        .find(|(own, _)| own.trim().eq_ignore_ascii_case(key))
+        .map(|(_, value)| value.trim())
+}
+
+fn intervals(text: &str, name: &str) -> Result<Recording> {
+    let parse = |(line, value): (usize, &str)| {
+        let refused = || {
+            InputError::new(format!("{} is not an interval in ms", quoted(value)), "export the file again")
+                .at_line(line)
+        };
+        Ok(Some(value.parse::<u32>().map_err(|_| refused())?)
+            .filter(|ms| *ms > 0)
+            .map(|ms| Time::MILLISECOND * ms.into()))
+    };
+    Recording::from_intervals(section(text, name).map(parse).collect::<Result<Vec<_>>>()?)
+}
+
+pub(super) fn hrm(text: &str) -> Option<Result<Recording>> {
+    let interval = setting(text.trim_start().starts_with('[').then_some(text)?, "[Params]", "Interval")?;
+    // Any other value is the number of seconds between samples of heart rate.
+    if interval != "238" {
+        return Some(Err(InputError::heart_rate_only()));
+    }
+    let get = |key: &str| setting(text, "[Params]", key);
+    let start = get("Date")
+        .zip(get("StartTime"))
+        .and_then(|(date, time)| Some(format!("{}-{}-{} {time}", date.get(..4)?, date.get(4..6)?, date.get(6..)?)));
+    Some(intervals(text, "[HRData]").and_then(|mut recording| {
+        let stated = get("Length").and_then(|length| length.parse::<Time>().ok()).unwrap_or_default();
+        if recording.span().length().seconds() < 0.9 * stated.seconds() - 10.0 {
+            return Err(InputError::damaged(format_args!(
+                "it is cut short, with {} of the {stated} that it states",
+                recording.span().length()
+            )));
+        }
+        (recording.format, recording.clock) =
+            ("Polar HRM", start.and_then(|start| WallClock::parse(&start, &TextOptions::default())));
+        Ok(recording)
+    }))
+}
+
+pub(super) fn sdf(text: &str) -> Option<Result<Recording>> {
+    text.trim_start().get(..8).filter(|opening| opening.eq_ignore_ascii_case("[HEADER]"))?;
+    Some(intervals(text, "[CUSTOM1]").map(|mut recording| {
+        recording.clock =
+            setting(text, "[HEADER]", "STARTTIME").and_then(|start| WallClock::parse(start, &TextOptions::default()));
+        recording.format = "SDF";
+        recording
+    }))
+}

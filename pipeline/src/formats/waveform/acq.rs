@@ -1,0 +1,241 @@
+//! Biopac's AcqKnowledge files. Biopac documents those up to version 3.9; the positions of the
+//! later versions' fields are those that the bioread project found.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use super::{Pieces, Samples, Signal, Take, Waveform, field_text};
+use crate::error::{InputError, Result};
+use crate::recording::Event;
+use crate::time::Time;
+
+/// File revisions at which the layout changed.
+const V3_5: i64 = 36;
+const V3_7: i64 = 38;
+const V3_8: i64 = 41;
+const V4: i64 = 61;
+const V4_2: i64 = 108;
+const V4_2_X: i64 = 121;
+const V4_3: i64 = 124;
+const V4_4: i64 = 128;
+const JOURNAL_TAG: [u8; 4] = [0x44, 0x33, 0x22, 0x11];
+
+#[derive(Debug)]
+struct Acq {
+    path: PathBuf,
+    big_endian: bool,
+    data_start: u64,
+    channels: Vec<Channel>,
+}
+
+#[derive(Debug, Default)]
+struct Channel {
+    count: u64,
+    /// It has a sample at every so many ticks of the fastest clock.
+    divider: u64,
+    is_float: bool,
+    scale: f64,
+    offset: f64,
+    /// Where its zlib stream starts, if the file is compressed.
+    compressed_at: Option<u64>,
+}
+
+struct Fields {
+    file: BufReader<File>,
+    big_endian: bool,
+    revision: i64,
+}
+
+pub(super) fn open(path: &Path, head: &[u8]) -> Option<Result<Waveform>> {
+    let revision = *head.get(2..)?.first_chunk()?;
+    let (revision, big_endian) = [(i32::from_le_bytes(revision), false), (i32::from_be_bytes(revision), true)]
+        .into_iter()
+        .find(|(revision, _)| (30..=200).contains(revision))?;
+    let file = File::open(path).map_err(|error| InputError::unreadable(path, &error));
+    let mut fields = match file {
+        Ok(file) => Fields { file: BufReader::new(file), big_endian, revision: revision.into() },
+        Err(error) => return Some(Err(error)),
+    };
+    let is_plausible =
+        (100..1 << 20).contains(&fields.whole(6, 4).ok()?) && (1..=1000).contains(&fields.whole(10, 2).ok()?);
+    is_plausible.then(|| fields.read(path))
+}
+
+impl Fields {
+    fn bytes(&mut self, at: u64, count: usize) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; count];
+        self.file
+            .seek(SeekFrom::Start(at))
+            .and_then(|_| self.file.read_exact(&mut bytes))
+            .map_err(|_| InputError::damaged("it is cut short"))?;
+        Ok(bytes)
+    }
+
+    fn whole(&mut self, at: u64, size: usize) -> Result<u64> {
+        let mut bytes = self.bytes(at, size)?;
+        if !self.big_endian {
+            bytes.reverse();
+        }
+        Ok(bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+    }
+
+    fn real(&mut self, at: u64) -> Result<f64> {
+        self.whole(at, 8).map(f64::from_bits)
+    }
+
+    /// `bytes` if the file is of this revision or later, and otherwise none.
+    fn since(&self, revision: i64, bytes: u64) -> u64 {
+        if self.revision >= revision { bytes } else { 0 }
+    }
+
+    fn read(&mut self, path: &Path) -> Result<Waveform> {
+        let is_new = self.revision >= V4;
+        let (mut at, rate_hz) = (self.whole(6, 4)?, 1000.0 / self.real(16)?);
+        let is_compressed = self.revision >= V3_8 && self.whole(if is_new { 972 } else { 1936 }, 4)? != 0;
+        for _ in 0..if self.revision >= V4_3 { self.whole(2398, 2)? } else { 0 } {
+            at += self.whole(at, 4)?;
+        }
+        let (mut signals, mut channels) = (Vec::new(), Vec::new());
+        for _ in 0..self.whole(10, 2)? {
+            let divider =
+                if self.revision < V3_7 { 1 } else { self.whole(at + if is_new { 152 } else { 250 }, 2)?.max(1) };
+            let count = self.whole(at + 88, 4)?;
+            signals.push(Signal {
+                name: field_text(&self.bytes(at + 6, 40)?),
+                unit: field_text(&self.bytes(at + 68, 20)?),
+                rate_hz: rate_hz / divider as f64,
+                samples: Some(count),
+            });
+            channels.push(Channel {
+                count,
+                divider,
+                scale: self.real(at + 92)?,
+                offset: self.real(at + 100)?,
+                ..Channel::default()
+            });
+            at += self.whole(at, 4)?;
+        }
+        at += self.whole(at, if is_new { 4 } else { 2 })?;
+        let data_start = self.read_types(at, &mut channels)?;
+        let data_bytes: u64 = channels
+            .iter()
+            .filter(|_| !is_compressed)
+            .map(|channel| channel.count * channel.sample_bytes() as u64)
+            .sum();
+        let (events, after_markers) = self.read_markers(data_start + data_bytes, rate_hz)?;
+        if is_compressed {
+            self.find_streams(after_markers, events.len() as u64, &mut channels)?;
+        }
+        let acq = Acq { path: path.to_owned(), big_endian: self.big_endian && !is_compressed, data_start, channels };
+        Ok(Waveform { events, ..Waveform::new("AcqKnowledge", signals, acq)? })
+    }
+
+    /// Some versions put bytes of unknown meaning before the table of sample types. Returns its end.
+    fn read_types(&mut self, from: u64, channels: &mut [Channel]) -> Result<u64> {
+        'search: for start in from..from + 4096 {
+            for (at, channel) in (start..).step_by(4).zip(channels.iter_mut()) {
+                channel.is_float = match (self.whole(at, 2)?, self.whole(at + 2, 2)?) {
+                    (8, 0 | 1) => true,
+                    (2, 2) => false,
+                    _ => continue 'search,
+                };
+            }
+            return Ok(start + 4 * channels.len() as u64);
+        }
+        Err(InputError::damaged("its samples are of no known type"))
+    }
+
+    fn read_markers(&mut self, start: u64, rate_hz: f64) -> Result<(Vec<Event>, u64)> {
+        let is_new = self.revision >= V4;
+        let count = self.whole(start + 4, 4)?.saturating_sub(is_new.into());
+        let added = self.since(V4_2_X, 8) + self.since(V4_4, 8);
+        let (mut at, fixed) =
+            if is_new { (start + 25 + added, 16 + added) } else { (start + 8, 10 + self.since(V3_5, 2)) };
+        let mut events = Vec::new();
+        for _ in 0..count.min(1_000_000) {
+            let length = self.whole(at + fixed - 2, 2)? + if is_new { 0 } else { self.since(V3_5, 1) };
+            events.push(Event::new(
+                Time::from_seconds(self.whole(at, 4)? as f64 / rate_hz),
+                field_text(&self.bytes(at + fixed, length as usize)?),
+            ));
+            at += fixed + length;
+        }
+        events.sort_by_key(|event| event.time);
+        Ok((events, at))
+    }
+
+    /// Compressed samples come last, after the journal.
+    fn find_streams(&mut self, mut at: u64, markers: u64, channels: &mut [Channel]) -> Result<()> {
+        if self.revision >= V4 {
+            at += self.whole(at, 4)?;
+            at += 52 + self.since(V4_2, 6) + self.whole(at + 24, 4)? + self.whole(at + 28, 4)?;
+        } else {
+            if self.bytes(at, 4)? != JOURNAL_TAG {
+                at += 84 + 28 * markers;
+            }
+            at += 10 + self.whole(at + 6, 4)?;
+            at += 38 + self.whole(at + 34, 4)?;
+        }
+        for channel in channels {
+            let start = at + 60 + self.whole(at + 44, 4)? + self.whole(at + 48, 4)?;
+            (channel.compressed_at, at) = (Some(start), start + self.whole(at + 56, 4)?);
+        }
+        self.bytes(at - 1, 1).map(drop)
+    }
+}
+
+impl Channel {
+    fn sample_bytes(&self) -> usize {
+        if self.is_float { 8 } else { 2 }
+    }
+
+    fn read(&self, from: &mut impl Read, big_endian: bool) -> std::io::Result<f64> {
+        let mut bytes = [0; 8];
+        let own = &mut bytes[..self.sample_bytes()];
+        from.read_exact(own)?;
+        if big_endian {
+            own.reverse();
+        }
+        Ok(if self.is_float {
+            f64::from_le_bytes(bytes)
+        } else {
+            f64::from(i16::from_le_bytes([bytes[0], bytes[1]])) * self.scale + self.offset
+        })
+    }
+}
+
+impl Acq {
+    fn read_channel(&self, index: usize, pieces: &mut Pieces) -> std::io::Result<()> {
+        let own = &self.channels[index];
+        let mut file = BufReader::with_capacity(1 << 16, File::open(&self.path)?);
+        file.seek(SeekFrom::Start(own.compressed_at.unwrap_or(self.data_start)))?;
+        if own.compressed_at.is_some() {
+            let mut stream = BufReader::new(flate2::bufread::ZlibDecoder::new(file));
+            return (0..own.count).try_for_each(|_| own.read(&mut stream, false).map(|value| pieces.push(value)));
+        }
+        // Before each of its samples lie all that the other channels have taken since the last.
+        let mut passed = 0;
+        for sample in 0..own.count {
+            let tick = sample * own.divider;
+            let before = |(other, channel): (usize, &Channel)| {
+                (tick + u64::from(other < index)).div_ceil(channel.divider).min(channel.count)
+                    * channel.sample_bytes() as u64
+            };
+            let position: u64 = self.channels.iter().enumerate().map(before).sum();
+            file.seek_relative((position - passed) as i64)?;
+            pieces.push(own.read(&mut file, self.big_endian)?);
+            passed = position + own.sample_bytes() as u64;
+        }
+        Ok(())
+    }
+}
+
+impl Samples for Acq {
+    fn stream(&self, index: usize, signal: &Signal, take: Take) -> Result<()> {
+        let mut pieces = Pieces::new(signal.rate_hz, take);
+        self.read_channel(index, &mut pieces).map_err(InputError::damaged)?;
+        pieces.flush();
+        Ok(())
+    }
+}

@@ -1,0 +1,200 @@
+//! EDF (Kemp et al., 1992), EDF+ with or without breaks (Kemp and Olivan, 2003), and 24-bit BDF.
+
+use std::fs::File;
+use std::io::{BufReader, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::{Pieces, Samples, Signal, Take, Waveform, field_text};
+use crate::clock::WallClock;
+use crate::error::{InputError, Result};
+use crate::limits::LONGEST_RECORDING;
+use crate::recording::Event;
+use crate::text::stamp::midnight;
+use crate::time::Time;
+
+/// The standard asks for at most 61,440 bytes; writers that ignore it stay well below this.
+const LARGEST_RECORD: u64 = 1 << 27;
+const FIELD_WIDTHS: [usize; 9] = [16, 80, 8, 8, 8, 8, 8, 80, 8];
+
+#[derive(Debug)]
+struct Edf {
+    path: PathBuf,
+    data_start: u64,
+    records: u64,
+    record_bytes: usize,
+    sample_bytes: usize,
+    /// Each signal's bytes in a record, with its scale and offset.
+    channels: Vec<(Range<usize>, f64, f64)>,
+    /// Where the recording resumes after a break: the record, and its time.
+    resumes: Vec<(u64, f64)>,
+}
+
+pub(super) fn open(path: &Path, head: &[u8]) -> Option<Result<Waveform>> {
+    let is_edf = head.starts_with(b"0       ")
+        && head
+            .get(168..184)
+            .is_some_and(|start| !start.contains(&b'\n') && start[0].is_ascii_digit() && !start[2].is_ascii_digit());
+    (is_edf || head.starts_with(b"\xffBIOSEMI")).then(|| read_header(path, if is_edf { 2 } else { 3 }))
+}
+
+fn number(bytes: &[u8], what: &str) -> Result<f64> {
+    let number = field_text(bytes).replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| InputError::damaged(format_args!("its header has no {what}")))
+}
+
+fn read_header(path: &Path, sample_bytes: usize) -> Result<Waveform> {
+    let unreadable = |error| InputError::unreadable(path, &error);
+    let mut file = File::open(path).map_err(unreadable)?;
+    let mut fixed = [0; 256];
+    file.read_exact(&mut fixed).map_err(unreadable)?;
+    let (count, seconds) =
+        (number(&fixed[252..], "number of signals")? as usize, number(&fixed[244..252], "length of a record")?);
+    let mut fields = vec![0; 256 * count.min(10_000)];
+    file.read_exact(&mut fields).map_err(unreadable)?;
+    let field = |which: usize, signal: usize| {
+        &fields[FIELD_WIDTHS[..which].iter().sum::<usize>() * count + signal * FIELD_WIDTHS[which]..]
+            [..FIELD_WIDTHS[which]]
+    };
+
+    let (data_start, mut record_bytes) = (256 + fields.len() as u64, 0_usize);
+    let (mut signals, mut channels, mut annotations) = (Vec::new(), Vec::new(), Vec::new());
+    for signal in (0..count).filter(|_| count <= 10_000) {
+        let samples = number(field(8, signal), "number of samples")?.clamp(0.0, 1e9) as usize;
+        let bytes = record_bytes..record_bytes + samples * sample_bytes;
+        record_bytes = bytes.end;
+        let name = field_text(field(0, signal));
+        if name.ends_with("DF Annotations") {
+            annotations.push(bytes);
+        } else if samples > 0 {
+            let [low, high, digital_low, digital_high] =
+                [3, 4, 5, 6].map(|which| number(field(which, signal), "range of a signal"));
+            let (low, digital_low) = (low?, digital_low?);
+            let scale = Some((high? - low) / (digital_high? - digital_low))
+                .filter(|scale| scale.is_finite())
+                .ok_or_else(|| InputError::damaged("a signal has no range"))?;
+            channels.push((bytes, scale, low - scale * digital_low));
+            signals.push(Signal {
+                name,
+                unit: field_text(field(2, signal)),
+                rate_hz: samples as f64 / seconds,
+                samples: Some(samples as u64),
+            });
+        }
+    }
+    if !(1..=LARGEST_RECORD).contains(&(record_bytes as u64)) {
+        return Err(InputError::damaged(format_args!("it claims records of {record_bytes} bytes")));
+    }
+    let held = file.metadata().map_err(unreadable)?.len().saturating_sub(data_start) / record_bytes as u64;
+    // A recorder that was not stopped leaves −1.
+    let records = Some(number(&fixed[236..244], "number of records")?)
+        .filter(|records| *records >= 0.0)
+        .map_or(held, |records| records as u64);
+    if records > held {
+        return Err(InputError::damaged(format_args!("it is cut short, with {held} of its {records} records")));
+    }
+    signals.iter_mut().for_each(|signal| signal.samples = signal.samples.map(|each| each * records));
+    let mut edf =
+        Edf { path: path.to_owned(), data_start, records, record_bytes, sample_bytes, channels, resumes: Vec::new() };
+    let events = edf.read_annotations(&annotations, seconds)?;
+    let simulated = field_text(&fixed[8..168]).contains("Simulated");
+    Ok(Waveform {
+        events,
+        clock: start(&fixed[168..184]),
+        simulated,
+        ..Waveform::new(if sample_bytes == 2 { "EDF" } else { "BDF" }, signals, edf)?
+    })
+}
+
+/// From `dd.mm.yyhh.mm.ss`, whose years run from 1985.
+fn start(bytes: &[u8]) -> Option<WallClock> {
+    let [day, month, year, hours, minutes, seconds] =
+        [0, 3, 6, 8, 11, 14].map(|at| field_text(&bytes[at..at + 2]).parse::<u32>().ok());
+    let date = midnight(year? + if year? < 85 { 2000 } else { 1900 }, month?, day?);
+    Some(WallClock {
+        zero: date.unwrap_or_default() + Time::SECOND * (hours? * 3600 + minutes? * 60 + seconds?).into(),
+        dated: date.is_some(),
+        utc: false,
+    })
+}
+
+impl Edf {
+    /// Hands over the same bytes of every record.
+    fn each_record(&self, bytes: &Range<usize>, mut take: impl FnMut(u64, &[u8]) -> Result<()>) -> Result<()> {
+        let unreadable = |error| InputError::unreadable(&self.path, &error);
+        let mut file = BufReader::with_capacity(
+            if self.record_bytes < 1 << 14 { 1 << 16 } else { 512 },
+            File::open(&self.path).map_err(unreadable)?,
+        );
+        file.seek(SeekFrom::Start(self.data_start + bytes.start as u64)).map_err(unreadable)?;
+        let mut own = vec![0; if self.records > 0 { bytes.len() } else { 0 }];
+        (0..self.records).try_for_each(|record| {
+            file.read_exact(&mut own)
+                .and_then(|()| file.seek_relative((self.record_bytes - bytes.len()) as i64))
+                .map_err(unreadable)?;
+            take(record, &own)
+        })
+    }
+
+    /// The first annotation of each record gives that record's own time.
+    fn read_annotations(&mut self, channels: &[Range<usize>], seconds: f64) -> Result<Vec<Event>> {
+        let (mut events, mut resumes) = (Vec::new(), vec![(0, 0.0)]);
+        for (channel, bytes) in channels.iter().enumerate() {
+            self.each_record(bytes, |record, bytes| {
+                for (index, list) in bytes.split(|&byte| byte == 0).filter(|list| !list.is_empty()).enumerate() {
+                    let mut parts = list.split(|&byte| byte == 0x14);
+                    let onset = number(
+                        parts.next().unwrap_or_default().split(|&byte| byte == 0x15).next().unwrap_or_default(),
+                        "time for an annotation",
+                    )?;
+                    events.extend(
+                        parts
+                            .map(field_text)
+                            .filter(|text| !text.is_empty())
+                            .map(|text| Event::new(Time::from_seconds(onset), text)),
+                    );
+                    let (last, time) = resumes[resumes.len() - 1];
+                    let late = onset - time - (record - last) as f64 * seconds;
+                    if channel == 0 && index == 0 && seconds > 0.0 && late.abs() > 1e-4 {
+                        if late < 0.0 && record > 0 || onset.abs() > LONGEST_RECORDING.seconds() {
+                            return Err(InputError::damaged(
+                                "its records' times run backwards, or beyond the limit of 62 days",
+                            ));
+                        }
+                        resumes.push((record, onset));
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        self.resumes = resumes;
+        events.sort_by_key(|event| event.time);
+        Ok(events)
+    }
+}
+
+impl Samples for Edf {
+    fn stream(&self, index: usize, signal: &Signal, take: Take) -> Result<()> {
+        let (bytes, scale, offset) = &self.channels[index];
+        let (mut pieces, mut resumes) = (Pieces::new(signal.rate_hz, take), self.resumes.iter().peekable());
+        self.each_record(bytes, |record, bytes| {
+            while let Some((_, time)) = resumes.next_if(|(first, _)| *first == record) {
+                pieces.resume_at(*time);
+            }
+            if self.sample_bytes == 2 {
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .for_each(|&pair| pieces.push(offset + scale * f64::from(i16::from_le_bytes(pair))));
+            } else {
+                bytes.as_chunks().0.iter().for_each(|&[a, b, c]| {
+                    pieces.push(offset + scale * f64::from(i32::from_le_bytes([0, a, b, c]) >> 8))
+                });
+            }
+            Ok(())
+        })?;
+        pieces.flush();
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! LabChart's text export: blocks of samples, each under a header, with comments after the last column.
+
+use std::path::{Path, PathBuf};
+
+use super::lines::{cell, each_line, sample, seconds};
+use super::{Pieces, Samples, Signal, Take, Waveform};
+use crate::clock::WallClock;
+use crate::error::{InputError, Result};
+use crate::recording::Event;
+use crate::text::stamp::excel_time;
+use crate::time::{Time, unit_named};
+
+#[derive(Debug, Default)]
+struct Block {
+    first_line: usize,
+    period: f64,
+    /// Its start in Excel's days.
+    day: Option<f64>,
+    titles: Vec<String>,
+    units: Vec<String>,
+    /// The columns before the first channel's, which hold the time and perhaps the date.
+    leading: usize,
+    start: f64,
+    rows: u64,
+}
+
+#[derive(Debug)]
+struct LabChart {
+    path: PathBuf,
+    blocks: Vec<Block>,
+}
+
+pub(super) fn open(path: &Path, text: &str) -> Option<Result<Waveform>> {
+    (text.starts_with("Interval=") && text.contains("ChannelTitle=")).then(|| read(path))
+}
+
+fn setting(line: &str) -> Option<(&str, &str)> {
+    line.split_once('=').filter(|(key, _)| !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_alphabetic()))
+}
+
+impl Block {
+    fn set(&mut self, key: &str, values: &str) -> Result<()> {
+        let mut values = values.strip_prefix('\t').unwrap_or(values).split('\t').map(str::trim);
+        match key {
+            "Interval" => {
+                let (number, unit) = values
+                    .next()
+                    .and_then(|value| value.split_once(' '))
+                    .ok_or_else(|| InputError::damaged("the interval has no unit"))?;
+                self.period = sample(number)? * unit_named(unit).unwrap_or(Time::SECOND).seconds();
+            }
+            "ExcelDateTime" => {
+                self.day = values.next().and_then(|days| sample(days).ok()).filter(|days| days.is_finite())
+            }
+            "ChannelTitle" => self.titles = values.filter(|title| !title.is_empty()).map(String::from).collect(),
+            "Range" => {
+                self.units = values.map(|range| range.split_once(' ').map_or("", |(_, unit)| unit).into()).collect()
+            }
+            // A channel that is converted to other units has them here, and the others have `*`.
+            "UnitName" => self
+                .units
+                .iter_mut()
+                .zip(values)
+                .filter(|(_, name)| *name != "*")
+                .for_each(|(unit, name)| *unit = name.into()),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn read(path: &Path) -> Result<Waveform> {
+    let (mut blocks, mut events) = (Vec::<Block>::new(), Vec::new());
+    each_line(path, |number, line| {
+        let (origin, end) = (
+            blocks.first().and_then(|first| first.day),
+            blocks.last().map_or(0.0, |last| last.start + last.rows as f64 * last.period),
+        );
+        if line.trim_start_matches('\u{feff}').starts_with("Interval=") {
+            blocks.push(Block { start: end, ..Block::default() });
+        }
+        let is_first = blocks.len() == 1;
+        let block = blocks.last_mut().ok_or_else(|| InputError::damaged("it does not begin with a header"))?;
+        if let Some((key, values)) = setting(line) {
+            return block.set(key, values);
+        }
+        let (samples, comment) = line.split_once("\t#").unwrap_or((line, ""));
+        if block.rows == 0 {
+            (block.first_line, block.leading) =
+                (number, samples.trim_end().split('\t').count().saturating_sub(block.titles.len()));
+            // Times start again in each block; the wall clock tells how long the pause between them was.
+            let own = if block.leading == 1 {
+                seconds(cell(line, Some('\t'), 0)?, 1.0).ok().filter(|_| is_first && !line.contains(':'))
+            } else {
+                None
+            };
+            let by_clock = block.day.zip(origin).filter(|_| !is_first).map(|(day, origin)| (day - origin) * 86_400.0);
+            block.start = by_clock.map_or(own.unwrap_or(block.start), |time| time.max(block.start));
+        }
+        let time = Time::from_seconds(block.start + block.rows as f64 * block.period);
+        events.extend(
+            comment.split(" #").filter_map(|one| one.split_once(' ')).map(|(_, text)| Event::new(time, text.trim())),
+        );
+        block.rows += 1;
+        Ok(())
+    })?;
+    blocks.retain(|block| block.rows > 0);
+    let first = blocks.first().ok_or_else(|| InputError::damaged("it holds no samples"))?;
+    if blocks.iter().any(|block| block.period != first.period) {
+        return Err(InputError::new(
+            "its blocks differ in their sampling rates",
+            "export each block to a file of its own",
+        ));
+    }
+    let signal = |(index, name): (usize, &String)| Signal {
+        name: name.clone(),
+        unit: first.units.get(index).cloned().unwrap_or_default(),
+        rate_hz: (1e9 / first.period).round() / 1e9,
+        samples: None,
+    };
+    let (signals, clock) = (
+        first.titles.iter().enumerate().map(signal).collect(),
+        first.day.and_then(|day| WallClock::at(excel_time(day)?)),
+    );
+    Ok(Waveform {
+        events,
+        clock,
+        ..Waveform::new("LabChart text", signals, LabChart { path: path.to_owned(), blocks })?
+    })
+}
+
+impl Samples for LabChart {
+    fn stream(&self, _: usize, signal: &Signal, take: Take) -> Result<()> {
+        let (mut pieces, mut blocks, mut column) =
+            (Pieces::new(signal.rate_hz, take), self.blocks.iter().peekable(), None);
+        each_line(&self.path, |number, line| {
+            if let Some(block) = blocks.next_if(|block| block.first_line == number) {
+                column = block.titles.iter().position(|title| *title == signal.name).map(|index| block.leading + index);
+                pieces.resume_at(block.start);
+            }
+            if let Some(column) = column.filter(|_| setting(line).is_none()) {
+                pieces.push(sample(cell(line, Some('\t'), column)?)?);
+            }
+            Ok(())
+        })?;
+        pieces.flush();
+        Ok(())
+    }
+}

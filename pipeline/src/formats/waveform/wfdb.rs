@@ -1,0 +1,197 @@
+//! WFDB signal files, as PhysioNet's signal(5) defines them, with several rates and segments.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Component, Path, PathBuf};
+
+use super::wfdb_header::{Header, SignalLine};
+use super::{Pieces, Samples, Signal, Take, Waveform};
+use crate::error::{InputError, Result, quoted};
+
+/// Whole samples in every format.
+const BLOCK: u64 = 12 * 8192;
+
+#[derive(Debug)]
+struct Record {
+    path: PathBuf,
+    /// Each with its first frame and its number of frames.
+    segments: Vec<(u64, u64, Header)>,
+    /// Whether every segment has the same signals in the same order.
+    is_fixed: bool,
+    rate_hz: f64,
+}
+
+pub(super) fn open(path: &Path, text: &str) -> Option<Result<Waveform>> {
+    Header::is_like(text).then(|| record(path))
+}
+
+/// A signal file stands for the header beside it that names it.
+pub(super) fn open_beside(path: &Path) -> Option<Result<Waveform>> {
+    let header = Some(path.with_extension("hea")).filter(|header| header != path && header.exists())?;
+    Header::read(&header).ok()?.signals.iter().any(|line| path.ends_with(&line.file)).then(|| record(&header))
+}
+
+fn beside(path: &Path, name: &str) -> Result<PathBuf> {
+    if !Path::new(name).components().all(|part| matches!(part, Component::Normal(_))) {
+        return Err(InputError::new(
+            format!("the header names {}, which is outside its folder", quoted(name)),
+            "put that file beside the header",
+        ));
+    }
+    Ok(path.with_file_name(name))
+}
+
+fn bits(line: &SignalLine) -> Result<u64> {
+    match line.format {
+        80 => Ok(8),
+        212 => Ok(12),
+        16 | 61 | 160 => Ok(16),
+        24 => Ok(24),
+        32 => Ok(32),
+        other => Err(InputError::new(
+            format!("WFDB format {other} is not read"),
+            "convert the record to format 16, as `xform` does",
+        )),
+    }
+}
+
+/// Where a signal's samples stand in each frame of its file, and the samples in a frame.
+fn place(header: &Header, index: usize) -> (usize, usize) {
+    let sharing = |lines: &[SignalLine]| {
+        lines.iter().filter(|line| line.file == header.signals[index].file).map(|line| line.per_frame).sum()
+    };
+    (sharing(&header.signals[..index]), sharing(&header.signals))
+}
+
+/// The frames that a header's files hold, which must be all that it states.
+fn frames(path: &Path, header: &Header, companions: &mut Vec<PathBuf>) -> Result<u64> {
+    let mut fewest = u64::MAX;
+    for (index, line) in header.signals.iter().enumerate().filter(|(_, line)| line.file != "~") {
+        let file = beside(path, &line.file)?;
+        let size = file.metadata().map_err(|error| InputError::unreadable(&file, &error))?.len();
+        let held = size.saturating_sub(line.offset) * 8 / bits(line)? / place(header, index).1 as u64;
+        if Some(held) < header.frames {
+            return Err(
+                InputError::damaged("it is cut short, and holds fewer samples than its header states").in_file(file)
+            );
+        }
+        fewest = fewest.min(held);
+        companions.push(file);
+    }
+    Ok(header.frames.unwrap_or(fewest))
+}
+
+fn record(path: &Path) -> Result<Waveform> {
+    let header = Header::read(path)?;
+    let (mut companions, mut segments, mut layout, mut total) = (vec![path.to_owned()], Vec::new(), None, 0_u64);
+    if header.segments.is_empty() {
+        total = frames(path, &header, &mut companions)?;
+        segments.push((0, total, header.clone()));
+    }
+    for (name, length) in &header.segments {
+        if name != "~" {
+            let file = beside(path, &format!("{name}.hea"))?;
+            let own = Header::read(&file)?;
+            companions.push(file);
+            if *length == 0 {
+                layout = Some(own.signals);
+            } else {
+                segments.push((total, frames(path, &own, &mut companions)?.min(*length), own));
+            }
+        }
+        total = total.saturating_add(*length);
+    }
+    let is_fixed = layout.is_none();
+    let lines = layout.or_else(|| Some(segments.first()?.2.signals.clone())).unwrap_or_default();
+    let signal = |line: SignalLine| Signal {
+        rate_hz: header.rate_hz * line.per_frame as f64,
+        samples: Some(total.saturating_mul(line.per_frame as u64)),
+        name: line.name,
+        unit: line.unit,
+    };
+    let record = Record { path: path.to_owned(), segments, is_fixed, rate_hz: header.rate_hz };
+    Ok(Waveform {
+        clock: header.clock,
+        companions,
+        ..Waveform::new("WFDB", lines.into_iter().map(signal).collect(), record)?
+    })
+}
+
+impl Samples for Record {
+    fn stream(&self, index: usize, signal: &Signal, take: Take) -> Result<()> {
+        let mut pieces = Pieces::new(signal.rate_hz, take);
+        for (first, frames, header) in &self.segments {
+            let own = if self.is_fixed {
+                Some(index)
+            } else {
+                header.signals.iter().position(|line| line.name == signal.name)
+            };
+            let Some((own, line)) =
+                own.and_then(|own| Some((own, header.signals.get(own)?))).filter(|(_, line)| line.file != "~")
+            else {
+                continue;
+            };
+            if header.rate_hz * line.per_frame as f64 != signal.rate_hz {
+                return Err(InputError::damaged("its segments differ in their sampling rates"));
+            }
+            pieces.resume_at(*first as f64 / self.rate_hz);
+            let file = beside(&self.path, &line.file)?;
+            let bits = bits(line)?;
+            read_signal(&file, line, bits, place(header, own), *frames, &mut pieces)
+                .map_err(|error| InputError::unreadable(&file, &error))?;
+        }
+        pieces.flush();
+        Ok(())
+    }
+}
+
+fn read_signal(
+    path: &Path,
+    line: &SignalLine,
+    bits: u64,
+    (first, width): (usize, usize),
+    frames: u64,
+    pieces: &mut Pieces,
+) -> std::io::Result<()> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(line.offset))?;
+    let (missing, scale) = ((-1_i64 << (bits - 1)) as i32, line.gain.recip());
+    let (mut bytes, mut samples) = (Vec::new(), Vec::new());
+    let (mut skip, mut wanted) = (line.skew * line.per_frame as u64, frames * line.per_frame as u64);
+    while wanted > 0 {
+        bytes.clear();
+        if file.by_ref().take(BLOCK).read_to_end(&mut bytes)? == 0 {
+            break;
+        }
+        decode(line.format, &bytes, &mut samples);
+        for &sample in samples.chunks_exact(width).flat_map(|frame| &frame[first..first + line.per_frame]) {
+            if skip > 0 {
+                skip -= 1;
+            } else if wanted > 0 {
+                wanted -= 1;
+                pieces.push(if sample == missing { f64::NAN } else { (f64::from(sample) - line.baseline) * scale });
+            }
+        }
+        samples.drain(..samples.len() / width * width);
+    }
+    Ok(())
+}
+
+fn decode(format: u32, bytes: &[u8], samples: &mut Vec<i32>) {
+    let twelve_bits = |low: u8, high: u8| (i32::from(high) << 28 | i32::from(low) << 20) >> 20;
+    match format {
+        80 => samples.extend(bytes.iter().map(|&byte| i32::from(byte) - 128)),
+        16 => samples.extend(bytes.as_chunks().0.iter().map(|&pair| i32::from(i16::from_le_bytes(pair)))),
+        61 => samples.extend(bytes.as_chunks().0.iter().map(|&pair| i32::from(i16::from_be_bytes(pair)))),
+        160 => samples.extend(bytes.as_chunks().0.iter().map(|&pair| i32::from(u16::from_le_bytes(pair)) - 32_768)),
+        24 => samples.extend(bytes.as_chunks().0.iter().map(|&[a, b, c]| i32::from_le_bytes([0, a, b, c]) >> 8)),
+        32 => samples.extend(bytes.as_chunks().0.iter().map(|&four| i32::from_le_bytes(four))),
+        _ => {
+            let (triples, rest) = bytes.as_chunks();
+            samples.extend(
+                triples.iter().flat_map(|&[a, shared, b]| [twelve_bits(a, shared & 15), twelve_bits(b, shared >> 4)]),
+            );
+            samples.extend(if let [low, high] = *rest { Some(twelve_bits(low, high & 15)) } else { None });
+        }
+    }
+}

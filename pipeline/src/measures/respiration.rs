@@ -1,0 +1,45 @@
+//! Breathing, and respiratory sinus arrhythmia by the peak-valley method of van Lien et al. (2011), section 2.3.
+
+use super::{Row, Source};
+use crate::beats::Beats;
+use crate::numeric::mean;
+use crate::signals::Breath;
+use crate::time::{Span, Time};
+
+/// Each phase of a breath reaches this far into the next, since the heart lags the lungs.
+const LAG: Time = Time(1500 * Time::MILLISECOND.0);
+
+pub(super) fn measure(source: &Source, breaths: &[Breath], row: &mut Row) {
+    let all = &breaths[source.cut.span.within(breaths, |breath| breath.expiration)];
+    let regular = || all.iter().filter(|breath| breath.regular);
+    row.set("resp_rate", 60.0 / mean(regular().map(|breath| breath.span.length().seconds())));
+    row.set("resp_depth", mean(regular().map(|breath| breath.depth)));
+    row.set("resp_rejected_pct", 100.0 * mean(all.iter().map(|breath| f64::from(!breath.regular))));
+    let swings: Vec<f64> = regular().filter_map(|breath| swing(breath, source.beats)).collect();
+    row.set("rsa", mean(swings.iter().copied().filter(|swing| *swing > 0.0)));
+    row.set("rsa_zero", mean(swings));
+}
+
+/// The longest interval of expiration that ends a slowing, less the shortest of inspiration that
+/// ends a quickening. It is zero where either is lacking, and nothing where the beats are.
+fn swing(breath: &Breath, beats: &Beats) -> Option<f64> {
+    let all = beats.all();
+    let reach = Span { end: breath.span.end + LAG, ..breath.span };
+    let within = reach.within(all, |beat| beat.time);
+    if within.start == 0 || within.end == all.len() || beats.time_in_gaps(reach) > Time::ZERO {
+        return None;
+    }
+    let turning = |span: Span, sign: i64| {
+        let ends_a_slope = |&index: &usize| {
+            all[index].follows(&all[index - 1])
+                && all[index].rr.zip(all[index - 1].rr).is_some_and(|(now, before)| (now - before) * sign > Time::ZERO)
+        };
+        span.within(all, |beat| beat.time)
+            .filter(ends_a_slope)
+            .filter_map(|index| all[index].rr)
+            .max_by_key(|rr| *rr * sign)
+    };
+    let shortest = turning(Span { start: breath.span.start, end: breath.expiration + LAG }, -1);
+    let longest = turning(Span { start: breath.expiration, end: reach.end }, 1);
+    Some(longest.zip(shortest).map_or(0.0, |(longest, shortest)| (longest - shortest).ms().max(0.0)))
+}

@@ -1,0 +1,116 @@
+//! A signal as overlapping blocks at a modest rate, so that memory does not grow with its length.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::formats::Waveform;
+
+/// The part of a block that is its own, in seconds.
+const CORE_S: f64 = 180.0;
+/// A dropout up to this long is bridged; a longer one ends the stretch.
+const BRIDGED_S: f64 = 0.02;
+
+/// Evenly spaced samples with none missing.
+pub(super) struct Block<'a> {
+    pub values: &'a [f64],
+    pub rate_hz: f64,
+    /// The samples that no other block has as its own.
+    pub core: Range<usize>,
+    /// Whether the signal was missing just before it.
+    pub follows_a_break: bool,
+    start: f64,
+}
+
+impl Block<'_> {
+    pub fn time(&self, sample: f64) -> f64 {
+        self.start + sample / self.rate_hz
+    }
+
+    pub fn sample(&self, time: f64) -> f64 {
+        (time - self.start) * self.rate_hz
+    }
+
+    /// So many seconds in samples, and at least one.
+    pub fn samples(&self, seconds: f64) -> usize {
+        ((seconds * self.rate_hz).round() as usize).max(1)
+    }
+}
+
+struct Stretch {
+    rate_hz: f64,
+    margin: usize,
+    values: Vec<f64>,
+    /// The time of the stretch's first value, and the values that have been let go since.
+    start: f64,
+    dropped: usize,
+}
+
+impl Stretch {
+    fn hand_over(&mut self, is_last: bool, take: &mut impl FnMut(&Block)) {
+        let (from, to) = (
+            if self.dropped == 0 { 0 } else { self.margin },
+            self.values.len() - if is_last { 0 } else { self.margin },
+        );
+        if from < to {
+            let start = self.start + self.dropped as f64 / self.rate_hz;
+            take(&Block {
+                values: &self.values,
+                rate_hz: self.rate_hz,
+                core: from..to,
+                follows_a_break: self.dropped == 0,
+                start,
+            });
+        }
+        let done = if is_last { self.values.len() } else { to - self.margin };
+        self.values.drain(..done);
+        self.dropped = if is_last { 0 } else { self.dropped + done };
+    }
+}
+
+/// Hands over a signal in order, averaged down to between `least_hz` and twice that if it is faster.
+pub(super) fn each(
+    waveform: &Waveform,
+    index: usize,
+    least_hz: f64,
+    margin_s: f64,
+    mut take: impl FnMut(&Block),
+) -> Result<()> {
+    let own_hz = waveform.signals()[index].rate_hz;
+    let factor = ((own_hz / least_hz) as usize).max(1);
+    let rate_hz = own_hz / factor as f64;
+    let mut stretch =
+        Stretch { rate_hz, margin: (margin_s * rate_hz) as usize, values: Vec::new(), start: 0.0, dropped: 0 };
+    let (full, bridged) = ((CORE_S * rate_hz) as usize + 2 * stretch.margin + 1, (BRIDGED_S * own_hz) as usize);
+    let (mut sum, mut count, mut missing, mut last, mut expected) = (0.0, 0, usize::MAX / 2, 0.0, f64::NAN);
+    waveform.stream(index, |start, samples| {
+        if (start - expected).abs() > 0.5 / own_hz {
+            missing = usize::MAX / 2;
+        }
+        expected = start + samples.len() as f64 / own_hz;
+        for (position, &sample) in samples.iter().enumerate() {
+            // A value beyond any instrument's would overflow the filters.
+            if sample.is_nan() || sample.abs() > 1e30 {
+                missing += 1;
+                continue;
+            }
+            if missing > bridged {
+                stretch.hand_over(true, &mut take);
+                (stretch.start, sum, count, missing) =
+                    (start + (position as f64 + (factor - 1) as f64 / 2.0) / own_hz, 0.0, 0, 0);
+            }
+            for value in std::iter::repeat_n(last, missing).chain([sample]) {
+                (sum, count) = (sum + value, count + 1);
+                if count == factor {
+                    stretch.values.push(sum / factor as f64);
+                    (sum, count) = (0.0, 0);
+                }
+            }
+            (last, missing) = (sample, 0);
+            if stretch.values.len() >= full {
+                stretch.hand_over(false, &mut take);
+            }
+        }
+    })?;
+    stretch.hand_over(true, &mut take);
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! Systolic, diastolic and mean pressure for each beat.
+//!
+//! An interval's pulse is the one that its first beat launches, and is stamped like the interval.
+//! A pulse that is out of range, far from its neighbours or cut by a plateau gets no value: those
+//! are flushes, and a finger cuff's recalibrations.
+
+use super::blocks::{self, Block};
+use crate::error::{InputError, Result};
+use crate::formats::Waveform;
+use crate::numeric::{around, mean, median};
+use crate::recording::{Beat, Channel};
+use crate::time::Time;
+
+const NEIGHBOURS: usize = 12;
+const PLATEAU_S: f64 = 0.35;
+
+struct Pulse {
+    stamp: Time,
+    is_own: bool,
+    systolic: f64,
+    diastolic: f64,
+    mean: f64,
+    has_plateau: bool,
+}
+
+pub(super) fn channels(waveform: &Waveform, index: usize, beats: &[Beat]) -> Result<Vec<Channel>> {
+    let signal = &waveform.signals()[index];
+    let to_mmhg = if signal.unit.eq_ignore_ascii_case("kPa") { 7.500_62 } else { 1.0 };
+    let mut channels = ["sbp", "dbp", "map"].map(|name| Channel { name: name.into(), samples: Vec::new() });
+    blocks::each(waveform, index, 125.0, 15.0, |block| {
+        let pulses = pulses(block, beats, to_mmhg);
+        for (_, pulse) in pulses
+            .iter()
+            .enumerate()
+            .filter(|(index, pulse)| pulse.is_own && is_sound(pulse, around(&pulses, *index, NEIGHBOURS)))
+        {
+            channels
+                .iter_mut()
+                .zip([pulse.systolic, pulse.diastolic, pulse.mean])
+                .for_each(|(channel, value)| channel.samples.push((pulse.stamp, value)));
+        }
+    })?;
+    if channels[0].samples.is_empty() {
+        return Err(InputError::new(
+            format!("the channel {} shows no pulse of arterial pressure", signal.name),
+            "check its name, and that it is in mmHg or kPa",
+        ));
+    }
+    Ok(channels.into())
+}
+
+fn pulses(block: &Block, beats: &[Beat], to_mmhg: f64) -> Vec<Pulse> {
+    let at = |beat: &Beat| block.sample(beat.time.seconds());
+    let beats = &beats[beats.partition_point(|beat| at(beat) < 0.0)
+        ..beats.partition_point(|beat| at(beat) < block.values.len() as f64)];
+    let cycles = || {
+        beats
+            .windows(2)
+            .filter(|pair| pair[1].rr.is_some_and(|rr| rr < Time::SECOND * 3))
+            .map(|pair| (at(&pair[0]) as usize, at(&pair[1]) as usize, pair[1].time))
+    };
+    // The pulse reaches the sensor late; its steepest rise shows by how much.
+    let reach = block.samples(0.02);
+    let rise = |sample: usize| block.values.get(sample + reach).map_or(0.0, |later| later - block.values[sample]);
+    let delays = cycles().filter_map(|(start, end, _)| {
+        Some(((start..end).max_by(|&a, &b| rise(a).total_cmp(&rise(b)))? - start) as f64)
+    });
+    let delay = median(delays).unwrap_or(0.0) as usize;
+    let pulse = |(start, end, stamp): (usize, usize, Time)| {
+        let lead = block.samples(0.12).min((end - start) / 4);
+        let values = block.values.get((start + delay).checked_sub(lead)?..(end + delay).checked_sub(lead)?)?;
+        let top = (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b]))?;
+        let (systolic, diastolic) = (values[top], values[..=top].iter().copied().fold(f64::INFINITY, f64::min));
+        let is_plateau = |window: &[f64]| {
+            window[0] > diastolic + 0.2 * (systolic - diastolic)
+                && window.iter().all(|value| (value - window[0]).abs() < 0.015 * (systolic - diastolic))
+        };
+        let has_plateau = values.windows(block.samples(PLATEAU_S)).step_by(reach).any(is_plateau);
+        let [systolic, diastolic, mean] =
+            [systolic, diastolic, mean(values.iter().copied())].map(|value| value * to_mmhg);
+        Some(Pulse { stamp, is_own: block.core.contains(&start), systolic, diastolic, mean, has_plateau })
+    };
+    cycles().filter_map(pulse).collect()
+}
+
+fn is_sound(pulse: &Pulse, neighbours: &[Pulse]) -> bool {
+    let is_possible = |pulse: &&Pulse| {
+        pulse.systolic < 290.0 && pulse.diastolic > 15.0 && pulse.systolic - pulse.diastolic > 8.0 && !pulse.has_plateau
+    };
+    let ratio = |value: fn(&Pulse) -> f64| {
+        value(pulse) / median(neighbours.iter().filter(is_possible).map(value)).unwrap_or(f64::NAN)
+    };
+    is_possible(&pulse)
+        && (0.3..2.0).contains(&ratio(|pulse| pulse.systolic - pulse.diastolic))
+        && (0.55..1.5).contains(&ratio(|pulse| pulse.mean))
+}

@@ -1,0 +1,119 @@
+//! `vagal inspect`: what a file holds.
+
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Command};
+use rayon::prelude::*;
+use vagal_pipeline::{Column, Content, Event, InputError, Part, Waveform, open};
+
+use super::{Outcome, flag_table, format_arg, given, path_arg, refuse_call, subcommand};
+use crate::output::terminal::{Format, print, tell};
+use crate::problem::{Problems, count_of, list_of, printable};
+use crate::study::flags::args;
+use crate::study::method::{self, BEAT_KEYS};
+use crate::study::recordings::{READ_KEYS, TEXT_KEYS, read_options};
+
+pub fn command() -> Command {
+    subcommand(
+        "inspect",
+        "Says what format a file is in, and lists its channels",
+        "vagal inspect my-study/rr/01_before.csv",
+    )
+    .arg(path_arg("file", "FILE", "The recording").required(true))
+    .arg(format_arg())
+    .args(args(READ_KEYS, "Reading").chain(args(TEXT_KEYS, "Reading")).chain(args(BEAT_KEYS, "Reading")))
+}
+
+struct Row {
+    channel: String,
+    rate_hz: Option<f64>,
+    samples: usize,
+    unit: String,
+    mean: f64,
+}
+
+pub fn execute(matches: &ArgMatches) -> Outcome {
+    let mut problems = Problems::default();
+    let mut options =
+        read_options(&flag_table(&[READ_KEYS, TEXT_KEYS], matches, &mut problems), &Default::default(), &mut problems);
+    options.rr_range =
+        method::resolve(&flag_table(&[BEAT_KEYS], matches, &mut problems), &mut problems).method.rr_range;
+    refuse_call(problems)?;
+    let file: PathBuf = given(matches, "file");
+    let rows = match open(&file, &options)? {
+        Content::Waveform(waveform) => of_waveform(&waveform),
+        Content::Beats(parts) => of_beats(parts),
+    };
+    let rows = rows.map_err(|error| error.in_file(&file))?;
+    let columns = [
+        Column::text("channel", rows.iter().map(|row| Some(&row.channel))),
+        Column::real("rate_hz", "Hz", rows.iter().map(|row| row.rate_hz)),
+        Column::whole("n_samples", rows.iter().map(|row| Some(row.samples))),
+        Column::text("unit", rows.iter().map(|row| Some(&row.unit).filter(|unit| !unit.is_empty()))),
+        Column::real("mean", "", rows.iter().map(|row| Some(row.mean))),
+    ];
+    Ok(print(&columns, given::<Format>(matches, "format"))?)
+}
+
+fn describe(format: &str, started: Option<String>, events: &[Event], notes: &[String]) {
+    let labels: indexmap::IndexSet<&String> = events.iter().map(|event| &event.label).collect();
+    let markers = (!events.is_empty()).then(|| format!("{}: {}", count_of(events.len(), "marker"), list_of(labels, 8)));
+    let lines = [Some(format!("format: {format}")), started.map(|time| format!("started: {time}")), markers];
+    lines
+        .into_iter()
+        .flatten()
+        .chain(notes.iter().map(|note| format!("note: {note}")))
+        .for_each(|line| tell(printable(&line)));
+}
+
+fn of_waveform(waveform: &Waveform) -> Result<Vec<Row>, InputError> {
+    describe(waveform.format(), waveform.started(), waveform.events(), &[]);
+    let row = |(index, signal): (usize, &vagal_pipeline::Signal)| {
+        let (mut read, mut known, mut sum) = (0, 0.0, 0.0);
+        waveform.stream(index, |_, values| {
+            read += values.len();
+            values.iter().filter(|value| !value.is_nan()).for_each(|value| (known, sum) = (known + 1.0, sum + value));
+        })?;
+        let samples = signal.samples.map_or(read, |stated| stated as usize);
+        Ok(Row {
+            channel: signal.name.clone(),
+            rate_hz: Some(signal.rate_hz),
+            samples,
+            unit: signal.unit.clone(),
+            mean: sum / known,
+        })
+    };
+    waveform.signals().par_iter().enumerate().map(row).collect()
+}
+
+fn of_beats(parts: Vec<Part>) -> Result<Vec<Row>, InputError> {
+    let mut rows = Vec::new();
+    for (index, part) in parts.into_iter().enumerate() {
+        let recording = part.recording?;
+        if index == 0 {
+            let simulated = recording.simulated.then(|| "the data are simulated".to_owned());
+            describe(
+                recording.format,
+                recording.started(),
+                &recording.events,
+                &recording.notes.iter().cloned().chain(simulated).collect::<Vec<_>>(),
+            );
+        }
+        let levels: String = part.factors.iter().map(|(factor, level)| format!(" ({factor} {level})")).collect();
+        let row = |name: &str, unit: &str, values: Vec<f64>| Row {
+            channel: format!("{name}{levels}"),
+            rate_hz: None,
+            samples: values.len(),
+            unit: unit.into(),
+            mean: values.iter().sum::<f64>() / values.len() as f64,
+        };
+        rows.push(row("rr", "ms", recording.beats().iter().filter_map(|beat| Some(beat.rr?.ms())).collect()));
+        rows.extend(
+            recording
+                .channels
+                .iter()
+                .map(|channel| row(&channel.name, "", channel.samples.iter().map(|sample| sample.1).collect())),
+        );
+    }
+    Ok(rows)
+}
