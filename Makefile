@@ -1,11 +1,12 @@
 VAGAL := target/release/vagal
 THESIS := thesis-1 thesis-2 thesis-3 thesis-4 thesis-5
-SIMULATED := $(THESIS)
-REAL := gudb actes
+COHORTS := vagal-threshold ceiling-effect handgrip
+SIMULATED := $(THESIS) $(COHORTS) heart-rate-model
+REAL := gudb actes holter
 # Where `reports` writes; `reports-current` points it elsewhere.
 REPORTS := reports
 
-.PHONY: build test test-real lint lint-scripts reports reports-current recovery fixtures docs
+.PHONY: build test test-real fuzz lint lint-scripts reports reports-current recovery fixtures docs
 
 build:
 	cargo build --release --locked
@@ -17,6 +18,12 @@ test:
 test-real:
 	@test -d "$(DATA)" || { echo "set DATA to the folder of real recordings" >&2; exit 1; }
 	VAGAL_DATA="$$(cd "$(DATA)" && pwd)" cargo test --locked --tests -- --ignored --nocapture
+
+SECONDS_OF_FUZZ := 300
+fuzz:
+	cargo test --locked --test damage --no-run
+	ulimit -v 2000000; VAGAL_FUZZ_SECONDS=$(SECONDS_OF_FUZZ) VAGAL_DATA="$$(cd "$(DATA)" && pwd)" \
+	  cargo test --locked --test damage -- --ignored --nocapture
 
 lint:
 	cargo fmt --all --check
@@ -45,6 +52,7 @@ reports-current:
 
 recovery: build
 	python3 scripts/recovery.py $(VAGAL) $(THESIS)
+	python3 scripts/recovery.py $(VAGAL) $(COHORTS)
 
 fixtures:
 	Rscript stats/tests/fixtures/regenerate.R stats/tests/fixtures

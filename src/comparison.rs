@@ -23,7 +23,7 @@ pub enum Role {
 const ROLES: [(&str, Role); 3] = [("input", Role::Input), ("predicted", Role::Predicted), ("claim", Role::Claim)];
 const DIRECTIONS: [&str; 4] = ["higher", "lower", "effect", "none"];
 /// For a value that was published with no spread.
-const TOLERANCE: f64 = 0.05;
+const TOLERANCE_PCT: f64 = 5.0;
 
 /// One published result, and where in the study to look for its like.
 #[derive(Debug, Clone)]
@@ -38,6 +38,7 @@ pub struct Published {
     text: String,
     sd: Option<f64>,
     n: Option<f64>,
+    tolerance_pct: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -60,6 +61,7 @@ pub fn read(path: &Path, study: &Study, problems: &mut Problems) -> Result<Vec<P
         |row: usize, name: &str| table.require(name).map_or(String::new(), |column| table.cell(row, column).to_owned());
     let numbers = |name: &str| table.require(name).map_or(Ok(vec![None; table.rows()]), |column| table.numbers(column));
     let (sds, errors, sizes) = (numbers("published_sd")?, numbers("published_se")?, numbers("n")?);
+    let tolerances = numbers("tolerance_pct")?;
     let analyses: Vec<String> = study.written_names("analyses").into_iter().map(|name| name.text).collect();
     let one = |row: usize| -> Result<Published> {
         let at_row = |problem: Problem| Problem::from(table.error_at(row, problem.cause, problem.remedy));
@@ -96,7 +98,19 @@ pub fn read(path: &Path, study: &Study, problems: &mut Problems) -> Result<Vec<P
         let sd = sds[row].or(errors[row].zip(sizes[row]).map(|(se, n)| se * n.sqrt()));
         let [source, quantity, analysis, measure, term] =
             ["source", "quantity", "analysis", "measure", "term"].map(|name| text(row, name));
-        Ok(Published { source, quantity, role, analysis, measure, levels, term, text: published, sd, n: sizes[row] })
+        Ok(Published {
+            source,
+            quantity,
+            role,
+            analysis,
+            measure,
+            levels,
+            term,
+            text: published,
+            sd,
+            n: sizes[row],
+            tolerance_pct: tolerances[row].unwrap_or(TOLERANCE_PCT),
+        })
     };
     Ok((0..table.rows()).filter_map(|row| problems.take(one(row))).collect())
 }
@@ -105,7 +119,21 @@ impl Published {
     pub fn compare(&self, analyses: &[Analysed]) -> Compared {
         let analysed = analyses.iter().find(|analysed| analysed.analysis.name.text == self.analysis);
         let (mut value, mut outcome) = (None, None);
-        let agrees = if self.role == Role::Claim {
+        let agrees = if self.role == Role::Claim && self.term.is_empty() {
+            // A model has no sampling error: the claim is about the sign of a change in percent.
+            let change = analysed.and_then(|analysed| self.value(analysed)).map(|(mean, _)| mean);
+            let direction = |change: f64| {
+                if change.abs() <= self.tolerance_pct {
+                    "none"
+                } else if change > 0.0 {
+                    "higher"
+                } else {
+                    "lower"
+                }
+            };
+            outcome = change.map(|change| format!("{}, {}%", direction(change), fixed(change, 1)));
+            change.is_some_and(|change| self.text.starts_with(direction(change)))
+        } else if self.role == Role::Claim {
             let found = analysed.and_then(|analysed| self.outcome(analysed));
             outcome =
                 found.map(|(direction, p)| format!("{}, {}", if p < ALPHA { direction } else { "none" }, p_phrase(p)));
@@ -119,7 +147,8 @@ impl Published {
         } else {
             value = analysed.and_then(|analysed| self.value(analysed));
             let published: f64 = self.text.parse().unwrap_or(f64::NAN);
-            let reach = self.sd.zip(self.n).map_or(TOLERANCE * published.abs(), |(sd, n)| 2.0 * sd / n.sqrt());
+            let reach =
+                self.sd.zip(self.n).map_or(self.tolerance_pct / 100.0 * published.abs(), |(sd, n)| 2.0 * sd / n.sqrt());
             value.is_some_and(|(mean, _)| (mean - published).abs() <= reach)
         };
         Compared {
@@ -228,7 +257,7 @@ pub fn columns(compared: &[Compared]) -> Vec<Column> {
         Column::text("quantity", rows().map(|row| Some(&row.quantity))),
         Column::text("role", rows().map(|row| Some(word_for(&ROLES, &row.role)))),
         Column::text("published", rows().map(|row| Some(&row.published.text))),
-        Column::real("published_sd", "", rows().map(|row| row.published.sd)),
+        Column::real("published_sd", "", rows().map(|row| row.published.sd.map(rounded))),
         Column::real("n", "", rows().map(|row| row.published.n)),
         // Rounded, so that a committed report does not go stale by a last digit.
         Column::text(

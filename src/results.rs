@@ -8,9 +8,9 @@ use crate::cohort::{Cohort, Depth, epoch_frame};
 use crate::derived;
 use crate::frame::Frame;
 use crate::problem::{Problem, Problems, Result, list_of};
-use crate::study::Study;
 use crate::study::analysis::{Analysis, TestKind};
 use crate::study::node::Name;
+use crate::study::{Grouping, Study};
 
 pub struct Results {
     /// Every epoch, those of subjects who were not admitted too.
@@ -68,6 +68,8 @@ impl Results {
             derived: Vec::new(),
             analyses: Vec::new(),
         };
+        let mut waiting: Vec<&Grouping> = study.groups.iter().collect();
+        tables.divide(&mut waiting, problems);
         results.admit(&mut tables, depth, problems);
         for written in study.written_names("derived") {
             let derived = study.derived.iter().find(|derived| derived.name.text == written.text);
@@ -85,15 +87,23 @@ impl Results {
         for written in study.written_names("analyses") {
             let analysis = study.analyses.iter().find(|analysis| analysis.name.text == written.text);
             let analysed = analysis.and_then(|analysis| tables.analyse(analysis, problems));
-            if analysis.is_none_or(|analysis| analysis.test.fits_each_subject())
+            if analysis.is_none_or(|analysis| analysis.test.gives_a_table())
                 && !tables.frames.contains_key(&written.text)
             {
                 let fitted = analysed.as_ref().and_then(|analysed| analysed.per_subject.clone());
                 results.derived.extend(fitted.clone().map(|frame| (frame, String::new())));
-                tables.add(&written.text, fitted);
+                tables.add(&written.text, fitted.clone());
+                if let Some((frame, class)) = fitted.zip(analysis.and_then(|analysis| analysis.class.as_ref())) {
+                    problems.take(tables.add_class(&frame, class));
+                    tables.divide(&mut waiting, problems);
+                }
             }
             results.analyses.extend(analysed);
         }
+        // Dividing by a column that never came names that column.
+        waiting
+            .into_iter()
+            .for_each(|grouping| drop(problems.take(grouping.divide(tables.of_subjects().unwrap_or(&results.epochs)))));
         tables.check_names(problems);
         Some(results)
     }
@@ -149,6 +159,56 @@ impl Tables<'_> {
         };
         let frame = frame.and_then(with_subjects).map(|frame| self.labelled(frame));
         self.frames.insert(name.into(), frame);
+    }
+
+    /// The table that knows most about the subjects.
+    fn of_subjects(&self) -> Option<&Frame> {
+        let has_rows = |name: &str| self.frames.get(name)?.as_ref().filter(|frame| frame.rows() > 0);
+        has_rows("epochs").or(has_rows("subjects")).or_else(|| self.frames.values().flatten().last())
+    }
+
+    /// Adds columns with one value for each subject to every table.
+    fn add_to_all(&mut self, columns: &Frame) -> Result<()> {
+        for name in self.frames.keys().cloned().collect::<Vec<_>>() {
+            self.frames[&name] = self.frames[&name]
+                .as_ref()
+                .map(|frame| frame.join(columns, &["subject".into()]))
+                .transpose()?
+                .map(|frame| self.labelled(frame));
+        }
+        Ok(())
+    }
+
+    /// A class that is found once for each subject becomes one of their factors.
+    fn add_class(&mut self, fitted: &Frame, class: &Name) -> Result<()> {
+        if fitted.levels("subject").len() < fitted.rows() {
+            return Ok(());
+        }
+        if self.of_subjects().is_some_and(|frame| frame.name != fitted.name && frame.has(&class.text)) {
+            return Err(Problem::new(
+                format!("there is a column `{}` already", class.text),
+                "give this analysis another `class`",
+            )
+            .at(&class.place));
+        }
+        self.add_to_all(&fitted.rebuilt(
+            &(0..fitted.rows()).collect::<Vec<_>>(),
+            &["subject".into(), class.text.clone()],
+            Vec::new(),
+        )?)
+    }
+
+    /// Makes each new factor as soon as the columns that it is chosen by exist.
+    fn divide(&mut self, waiting: &mut Vec<&Grouping>, problems: &mut Problems) {
+        waiting.retain(|grouping| {
+            let Some(divided) =
+                self.of_subjects().filter(|frame| grouping.can_divide(frame)).map(|frame| grouping.divide(frame))
+            else {
+                return true;
+            };
+            problems.take(divided.and_then(|divided| self.add_to_all(&divided)));
+            false
+        });
     }
 
     fn history(&self, name: &str) -> Vec<String> {

@@ -67,3 +67,47 @@ fn a_rat_works_with_its_own_settings() {
     });
     assert_near(measure(&recording(following(120.0, |time| 197.0 + 3.0 * (6.5 * time).sin())), &rat, "hf"), 4.5, 0.03);
 }
+
+#[test]
+fn the_other_spectra_give_a_sine_its_power() {
+    let wavelet = method(|m| {
+        m.vlf = Band::new(0.0078125, 0.0625);
+        (m.spectrum, m.lf, m.hf) =
+            (Spectrum::Wavelet, Band::new(0.0625, 0.125).unwrap(), Band::new(0.125, 0.5).unwrap());
+    });
+    let others = [Spectrum::WignerVille, Spectrum::CoarseGraining, Spectrum::BeatNumber];
+    for method in others.map(|spectrum| method(|m| m.spectrum = spectrum)).iter() {
+        assert_near(measure(&sine(600.0, 0.25), method, "hf"), 1250.0, 0.03);
+        assert_near(measure(&sine(600.0, 0.09), method, "lf"), 1250.0, 0.03);
+    }
+    // A wavelet's octaves overlap a little, and add up to the variance.
+    for (hz, band) in [(0.25, "hf"), (0.09, "lf")] {
+        assert_near(measure(&sine(600.0, hz), &wavelet, "tp"), 1250.0, 0.01);
+        assert!(measure(&sine(600.0, hz), &wavelet, band) > Some(0.9 * 1250.0));
+    }
+}
+
+#[test]
+fn the_wigner_ville_distribution_follows_a_chirp() {
+    let hz = |time: f64| 0.1 + 0.001 * time;
+    let chirp =
+        recording(following(300.0, |time| 600.0 + 30.0 * (std::f64::consts::TAU * hz(time / 2.0) * time).sin()));
+    let method = method(|m| (m.spectrum, m.window) = (Spectrum::WignerVille, Window::Samples(128)));
+    let span = Span { start: Time::from_seconds(50.0), end: Time::from_seconds(250.0) };
+    let slices = TimeFrequency::new(&chirp, None, &method, span, 10).unwrap().densities;
+    assert_eq!(slices.len(), 10);
+    for (slice, density) in slices.iter().enumerate() {
+        let peak = density.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0;
+        // Within half a bin.
+        assert!((peak - hz(60.0 + 20.0 * slice as f64)).abs() <= 0.016, "{peak} Hz in slice {slice}");
+    }
+}
+
+#[test]
+fn measures_corrected_for_mean_rr_do_not_change_with_its_scale() {
+    let adjusted = method(|m| m.measures = vec!["rmssd_adj".into()]);
+    let at = |mean: f64| {
+        measure(&recording((0..400).map(|beat| mean * (1.0 + 0.03 * f64::from(beat).sin()))), &adjusted, "rmssd_adj")
+    };
+    assert_near(at(600.0), at(1100.0).unwrap(), 1e-6);
+}

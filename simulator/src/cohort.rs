@@ -4,7 +4,6 @@
 //! shifted and scaled to exactly the mean and SD that were asked for.
 
 use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
 
 use toml::Spanned;
 
@@ -18,8 +17,15 @@ pub(crate) type Parameters = BTreeMap<String, f64>;
 /// What holds where no state says otherwise.
 const USUAL: [(&str, f64); 4] = [("breathing", 0.25), ("rsa_floor_hz", 0.0), ("settle_s", 5.0), ("trend_pct", 1.0)];
 /// How far each follows the one trait that they share, which is vagal tone.
-const LOADINGS: [(&str, f64); 5] =
-    [("mean_rr", 0.55), ("ln_lf", 0.8), ("ln_hf", 0.85), ("mean_rr_fall", 0.4), ("ln_hf_fall", 0.4)];
+const LOADINGS: [(&str, f64); 7] = [
+    ("mean_rr", 0.55),
+    ("ln_vlf", 0.8),
+    ("gain", 0.8),
+    ("ln_lf", 0.8),
+    ("ln_hf", 0.85),
+    ("mean_rr_fall", 0.4),
+    ("ln_hf_fall", 0.4),
+];
 
 pub(crate) struct Cohort<'a> {
     description: &'a Description,
@@ -39,37 +45,39 @@ impl<'a> Cohort<'a> {
             let (state, group) =
                 name.split_once('@').map_or((name.as_str(), None), |(state, group)| (state, Some(group)));
             let members = cohort.members(group).ok_or_else(|| {
-                Error::new(format!("`{name}` names no group"), "after @, give the `name` of one of the groups")
+                Error::new(format!("`{name}` names no group"), "after @, give the `name` of a group, or column=level")
             })?;
             cohort.drawn.entry(state).or_default();
             for (parameter, value) in parameters.iter().filter(|(parameter, _)| group.is_some() || *parameter != "like")
             {
-                let values = cohort.values(name, parameter, value, members.clone())?;
+                let values = cohort.values(name, parameter, value, &members)?;
                 let all = cohort
                     .drawn
                     .entry(state)
                     .or_default()
                     .entry(parameter)
                     .or_insert_with(|| vec![None; cohort.groups.len()]);
-                all.splice(members.clone(), values.into_iter().map(Some));
+                members.iter().zip(values).for_each(|(&subject, value)| all[subject] = Some(value));
             }
         }
         Ok(cohort)
     }
 
-    fn members(&self, group: Option<&str>) -> Option<Range<usize>> {
-        let Some(name) = group else { return Some(0..self.groups.len()) };
-        Some(
-            self.groups.iter().position(|group| group.name == name)?
-                ..self.groups.iter().rposition(|group| group.name == name)? + 1,
-        )
+    fn members(&self, group: Option<&str>) -> Option<Vec<usize>> {
+        let belongs = |own: &Group| match group.map(|name| (name, name.split_once('='))) {
+            Some((_, Some((column, level)))) => own.columns.get(column).is_some_and(|own| own == level),
+            Some((name, None)) => own.name == name,
+            None => true,
+        };
+        Some((0..self.groups.len()).filter(|&subject| belongs(self.groups[subject])).collect())
+            .filter(|members: &Vec<usize>| !members.is_empty())
     }
 
     pub fn id(&self, subject: usize) -> String {
         format!("{:0width$}", subject + 1, width = self.groups.len().to_string().len().max(2))
     }
 
-    fn values(&self, state: &str, parameter: &str, value: &Spanned<Value>, members: Range<usize>) -> Result<Vec<f64>> {
+    fn values(&self, state: &str, parameter: &str, value: &Spanned<Value>, members: &[usize]) -> Result<Vec<f64>> {
         let refuse = |remedy: &str| {
             Error::new(format!("`{parameter}` of the state `{state}` cannot be drawn"), remedy).at(value.span())
         };
@@ -93,6 +101,7 @@ impl<'a> Cohort<'a> {
             "lf" => ("ln_lf", 1.0),
             "hf" => ("ln_hf", 1.0),
             "dbp" => ("sbp", 1.0),
+            gain if gain.starts_with("gain_") => ("gain", 1.0),
             other => (other, 1.0),
         };
         let loading = LOADINGS.iter().find(|(name, _)| *name == family).map_or(0.0, |(_, loading)| *loading);
@@ -102,7 +111,7 @@ impl<'a> Cohort<'a> {
             let lasting = loading * tone[subject] + (1.0 - loading * loading).sqrt() * own[subject];
             sign * persistence.sqrt() * lasting + (1.0 - persistence).sqrt() * now[subject]
         };
-        let values = to_moments(members.map(score).collect(), mean, sd, floor);
+        let values = to_moments(members.iter().copied().map(score).collect(), mean, sd, floor);
         Ok(values
             .into_iter()
             .map(|value| {
@@ -188,6 +197,7 @@ impl<'a> Cohort<'a> {
         let other = match name {
             "hr" => Some(("mean_rr".to_owned(), 60_000.0 / value)),
             "mean_rr" => Some(("hr".to_owned(), 60_000.0 / value)),
+            "resp_rate" => Some(("breathing".to_owned(), value / 60.0)),
             "vlf" | "lf" | "hf" => Some((format!("ln_{name}"), self.description.log.of(value))),
             _ => None,
         };
@@ -196,7 +206,7 @@ impl<'a> Cohort<'a> {
 }
 
 impl Logarithm {
-    fn of(self, power: f64) -> f64 {
+    pub fn of(self, power: f64) -> f64 {
         if self == Self::Ln { power.ln() } else { power.ln_1p() }
     }
 

@@ -26,6 +26,13 @@ pub struct Description {
     pub(crate) persistence: f64,
     #[serde(default = "usual_artefacts")]
     pub(crate) artefacts_per_1000: f64,
+    #[serde(default)]
+    pub(crate) model: Model,
+    /// The state whose HF, with its `saturation` and `vagal_range`, gives HF at every other interval.
+    pub(crate) ceiling: Option<Spanned<String>>,
+    /// Where its input files are.
+    #[serde(skip)]
+    pub(crate) folder: std::path::PathBuf,
     pub(crate) groups: Vec<Group>,
     #[serde(default)]
     pub(crate) states: BTreeMap<String, State>,
@@ -41,6 +48,17 @@ fn usual_persistence() -> f64 {
 
 fn usual_artefacts() -> f64 {
     1.0
+}
+
+/// What drives the heart's rate.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Model {
+    /// Rhythms with the powers that the states give.
+    #[default]
+    Rhythms,
+    /// Sympathetic and vagal nerve traffic.
+    Neurotransmitters,
 }
 
 /// The logarithm that `ln_lf` and `ln_hf` are given in.
@@ -123,6 +141,49 @@ pub(crate) struct Recording {
     #[serde(default)]
     pub channels: Vec<String>,
     pub segments: Vec<Segment>,
+    pub diary: Option<Diary>,
+    pub waveforms: Option<Waveforms>,
+    /// A table of nerve traffic, in place of the states'.
+    pub input: Option<Spanned<String>>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Diary {
+    pub file: Spanned<String>,
+    /// The hour of the day at which the recording starts.
+    pub start_hour: f64,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Waveforms {
+    pub file: Spanned<String>,
+    pub signals: Vec<SignalKind>,
+    /// Parameters to write as slow channels.
+    #[serde(default)]
+    pub channels: Vec<String>,
+    #[serde(default = "usual_rate")]
+    pub rate_hz: usize,
+    /// The SD of the noise, as a share of an R wave or of a breath's amplitude.
+    #[serde(default = "usual_noise")]
+    pub noise: f64,
+}
+
+fn usual_rate() -> usize {
+    250
+}
+
+fn usual_noise() -> f64 {
+    0.02
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum SignalKind {
+    Ecg,
+    Pressure,
+    Breathing,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -135,6 +196,10 @@ pub(crate) struct Segment {
     /// A state that is passed on the way, as the dip on standing up is.
     pub through: Option<Spanned<String>>,
     pub ramp: Option<Ramp>,
+    /// Divide it into periods of whole minutes, with lengths between these seconds.
+    pub periods: Option<[f64; 2]>,
+    /// The state of every other period.
+    pub alternate: Option<Spanned<String>>,
     /// The subjects, from 1, whose signal is lost here.
     #[serde(default)]
     pub lost: Vec<usize>,
@@ -168,6 +233,12 @@ impl Description {
     /// The file of published figures that a description names, if it names one and can be read.
     pub fn figures_file(text: &str) -> Option<String> {
         toml::from_str::<Self>(text).ok()?.figures
+    }
+
+    /// Sets the folder that the description's input files are named from.
+    #[must_use]
+    pub fn in_folder(self, folder: &std::path::Path) -> Self {
+        Self { folder: folder.to_owned(), ..self }
     }
 
     /// Reads a description, with the text of the file that [`Description::figures_file`] names.

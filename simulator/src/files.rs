@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use toml::Spanned;
 
 use crate::cohort::Cohort;
-use crate::description::{Description, Recording, Table, Words, fill, word};
+use crate::description::{Description, Model, Recording, Table, Words, fill, word};
 use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::timeline::{RATE_HZ, Timeline};
-use crate::{artefacts, heart};
+use crate::{artefacts, edf, heart, neurotransmitters, waveforms};
 
 /// Every file has this near its start, and no file that lacks it is ever overwritten.
 const MARK: &str = "Simulated by vagal";
@@ -38,9 +38,7 @@ impl Description {
                 );
             }
         }
-        let names = jobs.iter().flat_map(|(recording, words, _)| {
-            [&recording.file].into_iter().chain(&recording.events).map(|name| (name, words.clone()))
-        });
+        let names = jobs.iter().flat_map(|(recording, words, _)| recording.files().map(|name| (name, words.clone())));
         let mut paths = Vec::new();
         let mut taken = HashSet::new();
         for (name, words) in names.chain(self.tables.iter().map(|table| (&table.file, Words::new()))) {
@@ -62,6 +60,17 @@ impl Description {
             .into_iter()
             .collect::<Result<()>>()?;
         Ok(paths)
+    }
+}
+
+impl Recording {
+    fn files(&self) -> impl Iterator<Item = &Spanned<String>> {
+        let further = [
+            self.events.as_ref(),
+            self.diary.as_ref().map(|diary| &diary.file),
+            self.waveforms.as_ref().map(|waveforms| &waveforms.file),
+        ];
+        [&self.file].into_iter().chain(further.into_iter().flatten())
     }
 }
 
@@ -185,13 +194,57 @@ impl Writer<'_> {
         self.save_rows(&table.file, &Words::new(), rows)
     }
 
+    fn rhythm(
+        &self,
+        recording: &Recording,
+        words: &Words,
+        subject: usize,
+        timeline: &Timeline,
+        random: &mut Random,
+    ) -> Result<heart::Rhythm> {
+        let description = self.description;
+        let input = recording.input.as_ref().map(|name| Ok(description.folder.join(fill(name, words)?))).transpose()?;
+        if description.model == Model::Rhythms {
+            if input.is_some() {
+                return Err(Error::new("`input` has no effect on this model", "set `model` to \"neurotransmitters\""));
+            }
+            let ceiling =
+                description.ceiling.as_ref().map(|state| self.cohort.state(state, words, subject)).transpose()?;
+            return heart::beat(timeline, description, ceiling.as_ref(), random);
+        }
+        let breathing = timeline.course("breathing")?;
+        let turn =
+            |phase: &mut f64, hz: &f64| Some(std::mem::replace(phase, *phase + std::f64::consts::TAU * hz / RATE_HZ));
+        let beats = heart::integrate(&neurotransmitters::rate(timeline, input.as_deref())?, RATE_HZ);
+        Ok(heart::Rhythm {
+            beats,
+            breath_phase: breathing.iter().scan(0.0, turn).collect(),
+            breathing,
+            ..Default::default()
+        })
+    }
+
     fn recording(&self, recording: &Recording, words: &Words, subject: usize) -> Result<()> {
         let here = |error: Error| error.at(recording.file.span());
-        let timeline = Timeline::new(recording, words, &self.cohort, subject)?;
         let mut random = Random::new(self.seed, &["recording", &fill(&recording.file, words)?]);
-        let rhythm = heart::beat(&timeline, self.description, &mut random).map_err(here)?;
-        let course =
-            |name: &String| if name == "breathing" { Ok(rhythm.breathing.clone()) } else { timeline.course(name) };
+        let timeline = Timeline::new(recording, words, &self.cohort, subject, &mut random)?;
+        let rhythm = self.rhythm(recording, words, subject, &timeline, &mut random).map_err(here)?;
+        let course = |name: &String| match name.as_str() {
+            "breathing" => Ok(rhythm.breathing.clone()),
+            "sbp" | "dbp" => {
+                let (pressures, mut beat) = (waveforms::pressures(name, &timeline, &rhythm)?, 0);
+                // Each sample has the pressure of the interval that ends nearest to it.
+                let at = |sample: usize| {
+                    beat += usize::from(
+                        beat + 2 < rhythm.beats.len()
+                            && sample as f64 / RATE_HZ > rhythm.beats[beat + 1].midpoint(rhythm.beats[beat + 2]),
+                    );
+                    pressures.get(beat).copied().unwrap_or_default()
+                };
+                Ok((0..timeline.samples()).map(at).collect())
+            }
+            _ => timeline.course(name),
+        };
         let channels = recording.channels.iter().map(course).collect::<Result<Vec<_>>>().map_err(here)?;
         let beats = artefacts::record(&rhythm.beats, self.description.artefacts_per_1000, &mut random);
         let row = |pair: &[i64]| {
@@ -207,6 +260,26 @@ impl Writer<'_> {
         let header =
             ["time_s", "rr_ms"].map(String::from).into_iter().chain(recording.channels.iter().cloned()).collect();
         self.save_rows(&recording.file, words, [header].into_iter().chain(beats.windows(2).map(row)))?;
+        if let Some(wanted) = &recording.waveforms {
+            let signals = waveforms::signals(wanted, &timeline, &rhythm, &mut random).map_err(here)?;
+            self.save(
+                &wanted.file,
+                words,
+                &edf::bytes(&signals, timeline.seconds() as usize, &format!("{MARK} with seed {}", self.seed)),
+            )?;
+        }
+        if let Some(diary) = &recording.diary {
+            let clock = |seconds: f64| {
+                let seconds = (seconds + 3600.0 * diary.start_hour).round() as u64;
+                format!("{:02}:{:02}:{:02}", seconds / 3600 % 24, seconds / 60 % 60, seconds % 60)
+            };
+            let entries = timeline.stages().map(|(state, [from, to])| vec![clock(from), clock(to), state.into()]);
+            self.save_rows(
+                &diary.file,
+                words,
+                [["from", "to", "activity"].map(String::from).to_vec()].into_iter().chain(entries),
+            )?;
+        }
         let events = timeline.events.iter().map(|(time, label)| vec![time.to_string(), label.clone()]);
         recording.events.as_ref().map_or(Ok(()), |name| {
             self.save_rows(name, words, [vec!["time_s".into(), "label".into()]].into_iter().chain(events))

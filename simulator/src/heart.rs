@@ -3,11 +3,14 @@
 
 use std::f64::consts::{PI, TAU};
 
+use crate::cohort::Parameters;
 use crate::description::{Description, Interpolation};
 use crate::error::{Error, Result};
 use crate::random::Random;
 use crate::timeline::{RATE_HZ, Timeline};
 
+const VLF_HZ: f64 = 0.022;
+const VLF_DRIFT: f64 = 0.4;
 const LF_HZ: f64 = 0.09;
 /// How far each rhythm wanders, as shares of its frequency and of its amplitude.
 const LF_DRIFT: f64 = 0.17;
@@ -18,11 +21,16 @@ const DEEPEST: f64 = 0.7;
 /// Samples between updates of the amplitudes, which change slowly.
 const UPDATE: usize = 5;
 
+#[derive(Default)]
 pub(crate) struct Rhythm {
     /// In seconds.
     pub beats: Vec<f64>,
     /// At every sample, in Hz.
     pub breathing: Vec<f64>,
+    /// At every sample: the HF rhythm quickens the heart by the sine of this.
+    pub breath_phase: Vec<f64>,
+    /// At every sample, the shares by which LF and HF change the rate.
+    pub modulations: [Vec<f64>; 2],
 }
 
 fn sinc(x: f64) -> f64 {
@@ -75,10 +83,34 @@ impl Wave {
     }
 }
 
-pub(crate) fn beat(timeline: &Timeline, description: &Description, random: &mut Random) -> Result<Rhythm> {
+/// HF at each heart rate, where vagal action saturates. The interval follows the share s of that
+/// action which is in use, and a swing in vagal traffic moves s by s (1 − s) times as much.
+fn saturating_hf(hr: &[f64], reference: &Parameters, description: &Description) -> Result<Vec<f64>> {
+    let [Some(rr), Some(ln_hf), Some(used), Some(range)] =
+        ["mean_rr", "ln_hf", "saturation", "vagal_range"].map(|name| reference.get(name))
+    else {
+        return Err(Error::new(
+            "the `ceiling` state is incomplete",
+            "give it `mean_rr`, `ln_hf`, `saturation` and `vagal_range`",
+        ));
+    };
+    let at = |hr: &f64| {
+        let share = (used + (60_000.0 / hr / rr - 1.0) / range).clamp(0.03, 0.97);
+        description.log.of(description.log.power(*ln_hf) * (share * (1.0 - share) / (used * (1.0 - used))).powi(2))
+    };
+    Ok(hr.chunks(UPDATE).flat_map(|rates| std::iter::repeat_n(at(&rates[0]), rates.len())).collect())
+}
+
+pub(crate) fn beat(
+    timeline: &Timeline,
+    description: &Description,
+    ceiling: Option<&Parameters>,
+    random: &mut Random,
+) -> Result<Rhythm> {
     let [hr, ln_lf, ln_hf, breathing, trend_pct] =
         ["hr", "ln_lf", "ln_hf", "breathing", "trend_pct"].map(|name| timeline.course(name));
-    let (hr, ln_lf, ln_hf, mut breathing, trend_pct) = (hr?, ln_lf?, ln_hf?, breathing?, trend_pct?);
+    let (hr, ln_lf, mut breathing, trend_pct) = (hr?, ln_lf?, breathing?, trend_pct?);
+    let ln_hf = ceiling.map_or(ln_hf, |reference| saturating_hf(&hr, reference, description))?;
     if let Some(rate) = hr.iter().find(|rate| !(15.0..=600.0).contains(*rate)) {
         return Err(Error::new(
             format!("a subject's heart rate would be {rate:.0} bpm"),
@@ -88,12 +120,22 @@ pub(crate) fn beat(timeline: &Timeline, description: &Description, random: &mut 
     let (samples, floor) = (timeline.samples(), timeline.course("rsa_floor_hz")?);
     let (mut lf, mut hf) = (Wave::new(samples, random), Wave::new(samples, random));
     let trends = [60.0, 200.0].map(|seconds| random.wander(samples, (seconds * RATE_HZ) as usize));
-    let mut rate = Vec::with_capacity(samples);
+    let mut vlf = timeline.course("ln_vlf").ok().map(|course| (Wave::new(samples, random), course));
+    let (mut rate, mut rhythm) = (Vec::with_capacity(samples), Rhythm::default());
     for sample in 0..samples {
         let update = sample / UPDATE;
         breathing[sample] *= 1.0 + BREATH_DRIFT * hf.drift[update];
         if sample % UPDATE == 0 {
             let rr_s = 60.0 / hr[sample];
+            if let Some((wave, course)) = &mut vlf {
+                wave.tune(
+                    update,
+                    VLF_HZ * (1.0 + VLF_DRIFT * wave.drift[update]),
+                    description.log.power(course[sample]),
+                    rr_s,
+                    description.interpolation,
+                );
+            }
             lf.tune(
                 update,
                 LF_HZ * (1.0 + LF_DRIFT * lf.drift[update]),
@@ -112,10 +154,13 @@ pub(crate) fn beat(timeline: &Timeline, description: &Description, random: &mut 
         // Each wander has an SD of about one half.
         let trend = trend_pct[sample] / 100.0 * 1.4 * (trends[0][sample] + trends[1][sample]);
         let room = (DEEPEST / (lf.amplitude + hf.amplitude)).min(1.0);
-        let modulation = trend + room * (lf.next() + hf.next());
+        rhythm.breath_phase.push(hf.phase);
+        let swings = [room * lf.next(), room * hf.next()];
+        rhythm.modulations.iter_mut().zip(swings).for_each(|(all, swing)| all.push(swing));
+        let modulation = trend + (swings[0] + swings[1]) + vlf.as_mut().map_or(0.0, |(wave, _)| wave.next());
         rate.push(hr[sample] / 60.0 * (1.0 + if modulation.is_finite() { modulation.clamp(-0.8, 0.8) } else { 0.0 }));
     }
-    Ok(Rhythm { beats: integrate(&rate, RATE_HZ), breathing })
+    Ok(Rhythm { beats: integrate(&rate, RATE_HZ), breathing, ..rhythm })
 }
 
 /// The times of the beats, from one at zero, for a rate in Hz that is given as its mean over each sample.

@@ -20,12 +20,15 @@
 mod artefacts;
 mod cohort;
 mod description;
+mod edf;
 mod error;
 mod figures;
 mod files;
 mod heart;
+mod neurotransmitters;
 mod random;
 mod timeline;
+mod waveforms;
 
 pub use description::Description;
 pub use error::Error;

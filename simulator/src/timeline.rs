@@ -3,9 +3,12 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use toml::Spanned;
+
 use crate::cohort::{Cohort, Parameters};
 use crate::description::{Ramp, Recording, Segment, Words};
 use crate::error::{Error, Result};
+use crate::random::Random;
 
 /// The rate at which courses are sampled.
 pub(crate) const RATE_HZ: f64 = 10.0;
@@ -30,7 +33,13 @@ pub(crate) struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(recording: &Recording, words: &Words, cohort: &Cohort, subject: usize) -> Result<Self> {
+    pub fn new(
+        recording: &Recording,
+        words: &Words,
+        cohort: &Cohort,
+        subject: usize,
+        random: &mut Random,
+    ) -> Result<Self> {
         let mut timeline = Self::default();
         for segment in &recording.segments {
             let start = timeline.seconds();
@@ -43,7 +52,24 @@ impl Timeline {
                     .map_err(|error| error.at(segment.state.span()))?,
                 None => vec![target],
             };
-            targets.into_iter().try_for_each(|target| timeline.push(segment, target, through.take()))?;
+            match (segment.periods, &targets[..]) {
+                (Some(lengths), [target]) => {
+                    let other = segment
+                        .alternate
+                        .as_ref()
+                        .map(|name| Ok((name, cohort.state(name, words, subject)?)))
+                        .transpose()?;
+                    timeline.periods(
+                        segment,
+                        lengths,
+                        &[(&segment.state, target.clone())].into_iter().chain(other).collect::<Vec<_>>(),
+                        random,
+                    )?;
+                }
+                _ => targets
+                    .into_iter()
+                    .try_for_each(|target| timeline.push(&segment.state, segment.seconds, target, through.take()))?,
+            }
             timeline.lost.extend(segment.lost.contains(&(subject + 1)).then(|| start..timeline.seconds()));
         }
         if timeline.stages.is_empty() {
@@ -52,16 +78,54 @@ impl Timeline {
         Ok(timeline)
     }
 
-    fn push(&mut self, segment: &Segment, target: Parameters, through: Option<Parameters>) -> Result<()> {
-        if !(1.0..=LONGEST_S - self.seconds()).contains(&segment.seconds) {
+    /// Periods of random lengths that take turns among the states, each with a mean RR of its own.
+    fn periods(
+        &mut self,
+        segment: &Segment,
+        [shortest, longest]: [f64; 2],
+        states: &[(&Spanned<String>, Parameters)],
+        random: &mut Random,
+    ) -> Result<()> {
+        let mut left = segment.seconds;
+        for (name, state) in states.iter().cycle() {
+            let drawn = 60.0 * (random.between(shortest, longest - shortest) / 60.0).round().max(1.0);
+            let seconds = if left - drawn >= shortest { drawn } else { left };
+            let mut target = state.clone();
+            if let Some((rr, scatter)) = state.get("mean_rr").zip(state.get("mean_rr_scatter")) {
+                target.insert("hr".into(), 60_000.0 / (rr + scatter * random.between(-1.0, 1.0) * 3.0_f64.sqrt()));
+            }
+            self.push(name, seconds, target, None)?;
+            left -= seconds;
+            if left <= 0.0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each stage's state, with its start and end in seconds.
+    pub fn stages(&self) -> impl Iterator<Item = (&str, [f64; 2])> {
+        self.stages.iter().map(|stage| {
+            (stage.name.as_str(), [stage.samples.start, stage.samples.end].map(|sample| sample as f64 / RATE_HZ))
+        })
+    }
+
+    fn push(
+        &mut self,
+        state: &Spanned<String>,
+        seconds: f64,
+        target: Parameters,
+        through: Option<Parameters>,
+    ) -> Result<()> {
+        if !(1.0..=LONGEST_S - self.seconds()).contains(&seconds) {
             return Err(Error::new(
                 "this segment's `seconds` is out of range",
                 "give at least 1, and at most seven days in all",
             )
-            .at(segment.state.span()));
+            .at(state.span()));
         }
-        let samples = self.samples()..self.samples() + (segment.seconds * RATE_HZ).round() as usize;
-        self.stages.push(Stage { samples, name: segment.state.get_ref().clone(), target, through });
+        let samples = self.samples()..self.samples() + (seconds * RATE_HZ).round() as usize;
+        self.stages.push(Stage { samples, name: state.get_ref().clone(), target, through });
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! A measure against a predictor: over subjects, or within them.
 
 use super::finding::Term;
-use super::regression::points_of;
+use super::per_subject::{curve, points_of};
 use super::sample::Sample;
 use super::{Analysed, Points};
 use crate::study::analysis::TestKind;
@@ -27,10 +27,6 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
     };
     analysed.findings.push(sample.finding(test.name(), Term::Named(predictor), subjects.len()).with_result(result));
     let line = vagal_stats::fit_polynomial(&x, &y, 1).ok().filter(|_| test == TestKind::Pearson);
-    analysed.points.push(Points {
-        measure: sample.measure,
-        stratum: sample.stratum.clone(),
-        subjects,
-        curve: line.map(|line| line.coefficients).unwrap_or_default(),
-    });
+    let curves = line.map(|line| curve(&line.coefficients, x.into_iter())).into_iter().collect();
+    analysed.points.push(Points::new(sample, subjects, curves));
 }

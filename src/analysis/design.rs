@@ -82,7 +82,14 @@ impl Design {
             .flat_map(|(role, names)| resolve("factor", names).into_iter().map(move |name| (role, name)))
             .collect();
         let predictor = resolve("column", analysis.predictor.as_slice()).pop();
-        let covariates = resolve("column", &analysis.covariates);
+        let mut covariates = resolve("column", &analysis.covariates);
+        // A threshold is also given as a heart rate, where the table has one.
+        covariates.extend(
+            frame
+                .resolve("", &"hr".into())
+                .ok()
+                .filter(|_| analysis.test == crate::study::analysis::TestKind::VagalThreshold),
+        );
         for condition in &analysis.selection.0 {
             is_whole &= problems.take(frame.mask(&Selection(vec![condition.clone()]))).is_some();
         }

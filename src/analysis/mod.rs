@@ -1,17 +1,21 @@
 //! Running one analysis on one table.
 
+mod agreement;
 mod assumptions;
 mod correlation;
 mod counts;
+pub mod curve_shape;
 mod design;
 mod factorial;
 mod families;
 pub mod finding;
 mod one_way;
-pub mod regression;
+pub mod per_subject;
+mod regression;
 mod sample;
 pub mod sentence;
 pub mod table;
+mod threshold;
 mod two_samples;
 
 use std::collections::{BTreeSet, HashMap};
@@ -47,7 +51,7 @@ pub struct Analysed {
     pub history: Vec<String>,
     /// What it found for each subject, as a table that later analyses can use.
     pub per_subject: Option<Frame>,
-    fits: Vec<regression::Fit>,
+    fits: Vec<per_subject::Fit>,
 }
 
 /// The values behind one mean of the table, as `(subject, value)`.
@@ -64,8 +68,16 @@ pub struct Points {
     pub measure: usize,
     pub stratum: Levels,
     pub subjects: Vec<Vec<(f64, f64)>>,
-    /// The coefficients of the curve to draw through them.
-    pub curve: Vec<f64>,
+    /// The lines to draw through them.
+    pub curves: Vec<Vec<(f64, f64)>>,
+    /// In place of the stratum's.
+    pub title: Option<String>,
+}
+
+impl Points {
+    fn new(sample: &Sample, subjects: Vec<Vec<(f64, f64)>>, curves: Vec<Vec<(f64, f64)>>) -> Self {
+        Self { measure: sample.measure, stratum: sample.stratum.clone(), subjects, curves, title: None }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -113,8 +125,8 @@ pub fn run(analysis: &Analysis, frame: &Frame, problems: &mut Problems) -> Optio
         problems.take(run_measure(analysis, &design, measure, &mut analysed).map_err(|problem| problem.at(place)))?;
     }
     families::adjust(&mut analysed);
-    if analysis.test == TestKind::Regression {
-        analysed.per_subject = Some(problems.take(regression::per_subject(&analysed, &design))?);
+    if analysis.test.gives_a_table() {
+        analysed.per_subject = Some(problems.take(per_subject::table(&analysed, &design))?);
     }
     Some(analysed)
 }
@@ -156,6 +168,9 @@ fn run_measure(analysis: &Analysis, design: &Design, measure: usize, analysed: &
             TestKind::Anova => factorial::anova(&sample, analysed)?,
             TestKind::Mixed => factorial::mixed(&sample, analysed),
             TestKind::Regression => regression::run(&sample, analysed),
+            TestKind::VagalThreshold => threshold::run(&sample, analysed),
+            TestKind::CurveShape => curve_shape::run(&sample, analysed),
+            TestKind::Agreement => agreement::run(&sample, analysed),
             TestKind::Pearson | TestKind::Spearman | TestKind::Rmcorr => correlation::run(&sample, analysed),
             TestKind::ChiSquare | TestKind::Fisher => unreachable!("their measures have categories"),
         }

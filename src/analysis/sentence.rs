@@ -3,7 +3,7 @@
 use vagal_stats::{EffectKind, Statistic};
 
 use super::finding::{Finding, Term};
-use super::{Analysed, regression};
+use super::{Analysed, per_subject};
 use crate::output::number::{decimals_for, fixed};
 use crate::study::analysis::SphericityRule;
 
@@ -95,8 +95,8 @@ pub fn sentence(analysed: &Analysed, finding: &Finding) -> Option<String> {
     let (word, unit) = match (&finding.term, correlation_symbol(finding.test), &analysed.predictor) {
         (_, Some(symbol), _) => (format!("{symbol} ="), String::new()),
         (Term::Named(term), _, Some(predictor)) => (
-            format!("mean {}", if term == "r2" { "R²" } else { term }),
-            regression::heading(measure, predictor, term).unit,
+            format!("{}{}", if finding.test == "agreement" { "" } else { "mean " }, per_subject::word(term)),
+            per_subject::heading(measure, predictor, term).unit,
         ),
         (Term::Mean(_), ..) => ("mean".into(), measure.unit.clone()),
         _ if matches!(finding.test, "wilcoxon" | "mann-whitney") => {

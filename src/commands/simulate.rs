@@ -44,7 +44,7 @@ pub fn simulate(description: &Path, out: &Path, seed: u64) -> Result<usize, Fail
         .map(|name| read_text(&description.with_file_name(name), &Default::default()))
         .transpose()?;
     let files = Description::parse(&text, figures.as_deref())
-        .and_then(|description| description.write(out, seed))
+        .and_then(|own| own.in_folder(description.parent().unwrap_or(Path::new(""))).write(out, seed))
         .map_err(|error| {
             let problem = Problem::new(error.cause, error.remedy).at(&error.span.filter(|span| !span.is_empty()));
             Failure::Refused(problem.render(Some((&description.display().to_string(), &text))))

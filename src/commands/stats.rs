@@ -23,8 +23,7 @@ use crate::study::shape::words;
 const SHOWN: [&str; 8] = ["measure", "stratum", "test", "term", "n", "sentence", "note", "data"];
 
 pub fn command() -> Command {
-    let example =
-        "vagal stats paired-t my-study/results/epochs.csv --measure rmssd --subject subject --within phase --by visit";
+    let example = "vagal stats paired-t my-study/results/epochs.csv --measure rmssd --within phase --by visit";
     subcommand("stats", "Runs one analysis on any long table", example)
         .arg(
             Arg::new("test")

@@ -2,7 +2,9 @@
 
 mod average;
 mod change;
+mod groups;
 pub mod inclusion;
+mod reserve;
 mod share_of_max;
 
 use crate::frame::Frame;
@@ -21,6 +23,7 @@ pub fn derive(derived: &Derived, source: &Frame) -> Result<Derivation> {
     let mut derivation = match &derived.step {
         Step::Change(change) => change::derive(change, source, &rows),
         Step::Average(average) => average::derive(average, &rows),
+        Step::Reserve(own) => reserve::derive(own, &rows),
         Step::ShareOfMax(share) => share_of_max::derive(share, &rows),
     }
     .map_err(|problem| problem.at(&derived.name.place))?;

@@ -11,7 +11,7 @@ impl Builder<'_> {
         }
         self.heading(2, "Published against obtained");
         self.paragraph(
-            "A value agrees if it lies within two published standard errors; one with no published spread, if it lies within 5%. \
+            "A value agrees if it lies within two published standard errors; one with no published spread, if it lies within 5% or the tolerance that published.csv gives it. \
              A claim agrees if its test is significant at 5% in the same direction, or is not significant where the paper found nothing.",
         );
         let is_simulated = self.cohort.is_simulated();

@@ -31,6 +31,7 @@ pub fn test_title(test: &str) -> &str {
         "rmcorr" => "repeated-measures correlation",
         "chi-square" => "χ² test",
         "fisher" => "Fisher's exact test",
+        "agreement" => "bias and limits of agreement",
         "levene" => "Levene's test",
         "shapiro-wilk" => "Shapiro-Wilk test",
         other => other,
@@ -40,7 +41,7 @@ pub fn test_title(test: &str) -> &str {
 fn is_test(finding: &Finding) -> bool {
     match &finding.term {
         Term::Effect { .. } | Term::Pair { .. } => true,
-        Term::Named(_) => finding.result.is_some() || !finding.notes.is_empty(),
+        Term::Named(_) => finding.result.is_some() || !finding.notes.is_empty() || finding.test == "agreement",
         Term::Mean(_) | Term::Check(_) => false,
     }
 }
@@ -79,7 +80,7 @@ pub fn tests(analysed: &Analysed) -> Option<Table> {
             Some(finding.n.to_string()),
             sentence::estimate(analysed, finding).map(|(value, interval)| with_interval(value, interval)),
             sentence::statistic(finding, rule),
-            Some(p.unwrap_or_else(|| "no test".into())),
+            p.or((!finding.notes.is_empty()).then(|| "no test".into())),
             finding.p_adjusted.map(p_text),
             effect,
             finding.generalised_eta2.map(|eta2| fixed(eta2, 2)),
@@ -89,7 +90,7 @@ pub fn tests(analysed: &Analysed) -> Option<Table> {
     let estimate = format!(
         "{} (95% CI)",
         correlation_symbol(findings.first()?.test).unwrap_or(if analysed.predictor.is_some() {
-            "Mean"
+            "Estimate"
         } else {
             "Difference"
         })

@@ -7,7 +7,7 @@ use super::marks::{Marks, explain, repeated};
 use super::{condition, heading_text, term_text};
 use crate::analysis::finding::{Finding, Term};
 use crate::analysis::sentence::p_text;
-use crate::analysis::{Analysed, Cell, Levels, Role, regression};
+use crate::analysis::{Analysed, Cell, Levels, Role, per_subject};
 use crate::output::number::{decimals_for, fixed};
 
 const MOST_ACROSS: usize = 12;
@@ -190,7 +190,7 @@ pub fn table(analysed: &Analysed, others: &[&Analysed]) -> Table {
 
 /// The mean and SD of the subjects' own coefficients.
 pub fn coefficients(analysed: &Analysed) -> Table {
-    let terms = regression::terms(analysed.analysis.degree);
+    let terms = per_subject::terms(&analysed.analysis);
     let row = |findings: &[Finding]| {
         let (measure, first) = (findings[0].measure, &findings[0]);
         let mut row: Vec<Text> = vec![
@@ -201,16 +201,23 @@ pub fn coefficients(analysed: &Analysed) -> Table {
         row.extend(findings.iter().map(|finding| {
             let alike = analysed.findings.iter().filter(|other| other.measure == measure && other.term == finding.term);
             let mark = finding.result.map(|test| repeated("*", test.p)).unwrap_or_default();
-            Text::from(mean_and_sd(finding.summary, decimals(alike.filter_map(|other| other.summary)))).raised(mark)
+            let own_n = if finding.n == first.n { String::new() } else { format!(" ({})", finding.n) };
+            let summary = finding.summary.map(|mut summary| {
+                summary.sd = summary.sd.filter(|_| finding.term != Term::Named("quadratic_share".into()));
+                summary
+            });
+            Text::from(mean_and_sd(summary, decimals(alike.filter_map(|other| other.summary)))).raised(mark).then(own_n)
         }));
         row
     };
     let mut header = vec!["Measure".to_owned(), "Condition".into(), "n".into()];
     header.extend(terms.iter().map(|term| super::capitalised(&term_text(analysed, &Term::Named((*term).into())))));
     let per = analysed.predictor.as_ref().map(heading_text).unwrap_or_default();
-    let legend = Text::from(format!("Values are mean ± SD of each subject's own fit on {per}."))
-        .then(explain("*"))
-        .then(" against zero.");
+    let mut legend =
+        Text::from(format!("Values are mean ± SD of each subject's own fit on {per}, with (n) where it differs."));
+    if analysed.findings.iter().any(|finding| finding.result.is_some()) {
+        legend = legend.then(explain("*")).then(" against zero.");
+    }
     let rows = analysed.findings.chunks(terms.len()).map(row).collect();
     Table { header, word_columns: 2, rows, legend, ..Table::default() }
         .without_repeats(1)

@@ -25,7 +25,7 @@ use crate::comparison::Compared;
 use crate::problem::count_of;
 use crate::results::Results;
 use crate::study::Study;
-use crate::study::analysis::{AGGREGATES, TestKind};
+use crate::study::analysis::AGGREGATES;
 use crate::study::shape::word_for;
 use crate::warnings::Warning;
 
@@ -173,7 +173,7 @@ impl Builder<'_> {
             .iter()
             .filter(|other| analysis.marks_from.iter().any(|name| name.text == other.analysis.name.text));
         let table = match analysis.test {
-            TestKind::Regression => Some(means::coefficients(analysed)),
+            test if test.gives_a_table() => Some(means::coefficients(analysed)),
             _ => (!analysed.cells.is_empty()).then(|| means::table(analysed, &others.collect::<Vec<_>>())),
         };
         if let Some(mut table) = table {
@@ -244,10 +244,12 @@ fn term_text(analysed: &Analysed, term: &Term) -> String {
             [later, earlier].map(|level| condition(analysed, &vec![(*factor, *level)])).join(" − ")
         }
         Term::Mean(levels) => condition(analysed, levels),
-        Term::Named(name) if name == "r2" => "R²".into(),
-        Term::Named(name) => {
-            analysed.predictor.as_ref().filter(|predictor| predictor.name == *name).map_or(name.clone(), heading_text)
-        }
+
+        Term::Named(name) => analysed
+            .predictor
+            .as_ref()
+            .filter(|predictor| predictor.name == *name)
+            .map_or(crate::analysis::per_subject::word(name).into(), heading_text),
         Term::Check(name) if name == "levene" => "equal spread (Levene)".into(),
         Term::Check(name) => name.clone(),
     }

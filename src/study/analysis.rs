@@ -24,6 +24,9 @@ pub enum TestKind {
     KruskalWallis,
     Mixed,
     Regression,
+    VagalThreshold,
+    CurveShape,
+    Agreement,
     Pearson,
     Spearman,
     Rmcorr,
@@ -31,7 +34,7 @@ pub enum TestKind {
     Fisher,
 }
 
-pub const TESTS: [(&str, TestKind); 20] = [
+pub const TESTS: [(&str, TestKind); 23] = [
     ("summary", TestKind::Summary),
     ("characteristics", TestKind::Characteristics),
     ("paired-t", TestKind::PairedT),
@@ -47,6 +50,9 @@ pub const TESTS: [(&str, TestKind); 20] = [
     ("kruskal-wallis", TestKind::KruskalWallis),
     ("mixed", TestKind::Mixed),
     ("regression", TestKind::Regression),
+    ("vagal-threshold", TestKind::VagalThreshold),
+    ("curve-shape", TestKind::CurveShape),
+    ("agreement", TestKind::Agreement),
     ("pearson", TestKind::Pearson),
     ("spearman", TestKind::Spearman),
     ("rmcorr", TestKind::Rmcorr),
@@ -154,6 +160,11 @@ pub const KEYS: &[Key] = &[
         "`epochs`, `subjects`, or the name of measurements, a derived table or an earlier regression.",
     ),
     key("join", COLUMNS, "Tables to join on, by the subject and the factors that they share."),
+    key(
+        "class",
+        Shape::Text,
+        "For `curve-shape`: the name of the factor that holds each subject's class; by default `shape`.",
+    ),
     key("across", COLUMNS, "The factors that go across its table."),
     key("marks_from", COLUMNS, "Other analyses of the same cells, whose results also mark its table."),
     key("figure", Shape::Flag, "Whether it has a figure; by default it does."),
@@ -181,6 +192,7 @@ pub struct Analysis {
     pub adjust: Option<Adjustment>,
     pub family: Family,
     pub sphericity: SphericityRule,
+    pub class: Option<Name>,
     pub across: Vec<Name>,
     pub marks_from: Vec<Name>,
     pub figure: bool,
@@ -206,7 +218,12 @@ impl TestKind {
 
     /// Whether each of a subject's rows is a point of its own.
     pub fn fits_each_subject(self) -> bool {
-        matches!(self, Self::Regression | Self::Rmcorr)
+        self.gives_a_table() || self == Self::Rmcorr
+    }
+
+    /// Whether it finds values for each subject, which later analyses can use.
+    pub fn gives_a_table(self) -> bool {
+        matches!(self, Self::Regression | Self::VagalThreshold | Self::CurveShape)
     }
 
     pub fn counts(self) -> bool {
@@ -230,6 +247,8 @@ impl TestKind {
             }
             Self::Mixed => (&[], &["within", "between", "covariates", "pairs", "simple", "adjust", "family"]),
             Self::Regression => (&["predictor"], &["within", "between", "degree"]),
+            Self::VagalThreshold | Self::CurveShape => (&["predictor"], &["within", "between"]),
+            Self::Agreement => (&["predictor"], &[]),
             Self::Pearson | Self::Spearman | Self::Rmcorr => (&["predictor"], &["adjust", "family"]),
             Self::ChiSquare | Self::Fisher => (&["between"], &[]),
         }
@@ -260,6 +279,7 @@ impl Analysis {
             adjust: node.choice("adjust", &ADJUSTMENTS).flatten(),
             family: node.choice("family", &FAMILIES).unwrap_or(Family::Measure),
             sphericity: node.choice("sphericity", &SPHERICITY).unwrap_or(SphericityRule::GreenhouseGeisser),
+            class: node.name("class").or((test == TestKind::CurveShape).then(|| "shape".into())),
             across: node.names("across"),
             marks_from: node.names("marks_from"),
             figure: node.flag("figure").unwrap_or(test != TestKind::Characteristics && !test.counts()),
@@ -274,7 +294,7 @@ impl Analysis {
         }
         let before = problems.len();
         analysis.check(node, problems);
-        if test == TestKind::Regression {
+        if test.gives_a_table() {
             let (mut between, mut within) =
                 (std::mem::take(&mut analysis.between), std::mem::take(&mut analysis.within));
             analysis.by.append(&mut between);
@@ -328,6 +348,13 @@ impl Analysis {
         }
         if self.measures.is_empty() && self.test != TestKind::Characteristics {
             refuse("measures", "the analysis has no `measures`".into(), "name at least one, such as `rmssd`");
+        }
+        if node.has("class") && (self.test != TestKind::CurveShape || self.measures.len() > 1) {
+            refuse(
+                "class",
+                "`class` needs `curve-shape` with one measure".into(),
+                "remove it, or make one analysis for each measure",
+            );
         }
         if node.has("family") && self.adjust.is_none() {
             refuse("family", "`family` has no effect without `adjust`".into(), "add `adjust`, or remove it");

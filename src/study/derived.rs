@@ -53,6 +53,11 @@ const SHARE_KEYS: &[Key] = &[
     key("factor", Shape::Text, "The name of the new factor; by default `share`."),
 ];
 
+const RESERVE_KEYS: &[Key] = &[
+    required("rest", Shape::Text, "The column of resting heart rates."),
+    required("max", Shape::Text, "The column of maximal heart rates."),
+];
+
 const SOURCE_KEYS: &[Key] = &[
     key("from", Shape::Text, "The table to start from; by default `epochs`."),
     key("where", SELECTION, "The rows to use."),
@@ -68,6 +73,11 @@ pub const DERIVED: Shape = Shape::Table(&[
             "share_of_max",
             Shape::Table(&[SHARE_KEYS]),
             "Values interpolated to shares of each subject's own maximum.",
+        ),
+        key(
+            "reserve",
+            Shape::Table(&[RESERVE_KEYS]),
+            "Adds `reserve`: heart rate as a percentage of the subject's reserve.",
         ),
     ],
     SOURCE_KEYS,
@@ -96,6 +106,13 @@ pub enum Step {
     Change(Change),
     Average(Average),
     ShareOfMax(ShareOfMax),
+    Reserve(Reserve),
+}
+
+#[derive(Debug, Clone)]
+pub struct Reserve {
+    pub rest: Name,
+    pub max: Name,
 }
 
 #[derive(Debug, Clone)]
@@ -139,7 +156,7 @@ pub struct Inclusion {
 
 impl Derived {
     pub fn read(node: &Node, problems: &mut Problems) -> Option<Self> {
-        at_most_one(node, &["change", "average", "share_of_max"], problems);
+        at_most_one(node, &["change", "average", "share_of_max", "reserve"], problems);
         let step = if let Some(change) = node.get("change") {
             let kind = change.choice("as", &CHANGES).unwrap_or(ChangeKind::Difference);
             Step::Change(Change {
@@ -149,6 +166,8 @@ impl Derived {
             })
         } else if let Some(average) = node.get("average") {
             Step::Average(Average::read(average, problems)?)
+        } else if let Some(reserve) = node.get("reserve") {
+            Step::Reserve(Reserve { rest: reserve.name("rest")?, max: reserve.name("max")? })
         } else if let Some(share) = node.get("share_of_max") {
             super::refuse_repeats(share.names("at"), problems);
             Step::ShareOfMax(ShareOfMax {
@@ -159,8 +178,11 @@ impl Derived {
             })
         } else {
             problems.push(
-                Problem::new("this table derives nothing", "give one of `change`, `average` and `share_of_max`")
-                    .at(&node.place),
+                Problem::new(
+                    "this table derives nothing",
+                    "give one of `change`, `average`, `share_of_max` and `reserve`",
+                )
+                .at(&node.place),
             );
             return None;
         };

@@ -104,6 +104,7 @@ pub struct Study {
     pub published: Option<Name>,
     pub subjects: Option<TableFile>,
     pub factors: Vec<(Name, Vec<String>)>,
+    pub groups: Vec<Grouping>,
     pub labels: Vec<Label>,
     pub methods: IndexMap<String, ResolvedMethod>,
     pub recordings: Vec<RecordingSet>,
@@ -121,6 +122,13 @@ pub struct TableFile {
     pub id: Option<Name>,
     pub factors: Vec<Name>,
     pub text: TextOptions,
+}
+
+/// A new factor of the subjects, with the rows that have each of its levels.
+#[derive(Debug, Clone)]
+pub struct Grouping {
+    pub name: Name,
+    pub levels: Vec<(String, Selection)>,
 }
 
 #[derive(Debug, Clone)]
@@ -208,7 +216,12 @@ impl Study {
                 over_time: node.flag("over_time").unwrap_or(true),
             })
         };
+        let grouping = |(name, node): (Name, &Node)| Grouping {
+            name,
+            levels: node.entries().map(|(level, rows)| (level.text, Selection::read(Some(rows)))).collect(),
+        };
         let study = Self {
+            groups: document.entries_of("groups").map(grouping).collect(),
             title: document.text("title").unwrap_or_else(|| "Heart-rate variability".into()),
             about: document.text("about"),
             published: document.name("published"),
@@ -249,11 +262,8 @@ impl Study {
     }
 
     fn check_references(&self, problems: &mut Problems) {
-        let fitted = self
-            .analyses
-            .iter()
-            .filter(|analysis| analysis.test.fits_each_subject())
-            .map(|analysis| analysis.name.clone());
+        let fitted =
+            self.analyses.iter().filter(|analysis| analysis.test.gives_a_table()).map(|analysis| analysis.name.clone());
         let tables = ["epochs".into(), "subjects".into()]
             .into_iter()
             .chain(self.measurements.iter().map(|(name, _)| name.clone()));

@@ -34,6 +34,15 @@ pub enum Inestimable {
     /// A covariate or predictor adds nothing to the other terms.
     #[error("a covariate or predictor is constant, or follows from the other terms")]
     Collinear,
+    /// A curve has two values at one load.
+    #[error("there are several values at one load")]
+    RepeatedLoad,
+    /// The stopping rule of the vagal threshold is never met.
+    #[error("no second line falls and stays above zero")]
+    NoFallingLine,
+    /// Two lines are parallel, or meet outside the loads.
+    #[error("the two lines do not cross within the loads")]
+    NoCrossing,
     /// Slices that belong together differ in length, or a level is out of range.
     #[error("the values do not match the design")]
     Mismatch,

@@ -33,6 +33,7 @@ mod shapiro_wilk;
 mod sphericity;
 mod summary;
 mod t_test;
+mod two_lines;
 mod wilcoxon;
 
 pub use adjust::Adjustment;
@@ -52,4 +53,5 @@ pub use shapiro_wilk::shapiro_wilk;
 pub use sphericity::{Mauchly, Sphericity};
 pub use summary::{Summary, summarise};
 pub use t_test::{one_sample_t, paired_t, student_t, welch_t};
+pub use two_lines::{TwoLines, breakpoint, vagal_threshold};
 pub use wilcoxon::wilcoxon;

@@ -13,6 +13,8 @@ pub struct PolynomialFit {
     pub coefficients: Vec<f64>,
     /// The share of the variance explained; values that do not vary have none.
     pub r2: Option<f64>,
+    /// The p of the highest coefficient against zero, likewise.
+    pub p_highest: Option<f64>,
 }
 
 /// Fits `y` on `x`. A fit through no more distinct points than it has coefficients is perfect by
@@ -51,5 +53,7 @@ pub fn fit_polynomial(x: &[f64], y: &[f64], degree: usize) -> Result<PolynomialF
         coefficients.fill(0.0);
     }
     coefficients[0] += mean(y);
-    Ok(PolynomialFit { coefficients, r2: varies.then(|| (projected.norm_squared() / squares).min(1.0)) })
+    let (df, rest) = ((x.len() - degree - 1) as f64, (squares - projected.norm_squared()).max(1e-15 * squares));
+    let p_highest = varies.then(|| crate::distribution::f_upper(projected[degree].powi(2) * df / rest, 1.0, df));
+    Ok(PolynomialFit { coefficients, p_highest, r2: varies.then(|| (projected.norm_squared() / squares).min(1.0)) })
 }

@@ -151,6 +151,7 @@ fn polynomials() {
     for degree in 1..=2 {
         let fit = fit_polynomial(&column("curve", "x"), &column("curve", "y"), degree).unwrap();
         found.extend(fit.coefficients.iter().enumerate().map(|(power, &value)| (format!("{degree} {power}"), value)));
+        found.push((format!("{degree} p"), fit.p_highest.unwrap()));
         found.push((format!("{degree} r2"), fit.r2.unwrap()));
     }
     hold("curve", 1e-6, found.into_iter().map(|(term, value)| (term, Values::from([("estimate", value)]))));

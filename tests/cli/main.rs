@@ -5,4 +5,5 @@ mod docs;
 mod mistakes;
 mod outputs;
 mod reproduce;
+mod waveforms;
 mod workspace;

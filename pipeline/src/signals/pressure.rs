@@ -1,7 +1,7 @@
 //! Systolic, diastolic and mean pressure for each beat.
 //!
 //! An interval's pulse is the one that its first beat launches, and is stamped like the interval.
-//! A pulse that is out of range, far from its neighbours or cut by a plateau gets no value: those
+//! A pulse that is out of range, far from its neighbours or in or beside a plateau gets no value: those
 //! are flushes, and a finger cuff's recalibrations.
 
 use super::blocks::{self, Block};
@@ -29,11 +29,11 @@ pub(super) fn channels(waveform: &Waveform, index: usize, beats: &[Beat]) -> Res
     let mut channels = ["sbp", "dbp", "map"].map(|name| Channel { name: name.into(), samples: Vec::new() });
     blocks::each(waveform, index, 125.0, 15.0, |block| {
         let pulses = pulses(block, beats, to_mmhg);
-        for (_, pulse) in pulses
-            .iter()
-            .enumerate()
-            .filter(|(index, pulse)| pulse.is_own && is_sound(pulse, around(&pulses, *index, NEIGHBOURS)))
-        {
+        for (_, pulse) in pulses.iter().enumerate().filter(|(index, pulse)| {
+            pulse.is_own
+                && around(&pulses, *index, 1).iter().all(|near| !near.has_plateau)
+                && is_sound(pulse, around(&pulses, *index, NEIGHBOURS))
+        }) {
             channels
                 .iter_mut()
                 .zip([pulse.systolic, pulse.diastolic, pulse.mean])
@@ -90,7 +90,9 @@ fn is_sound(pulse: &Pulse, neighbours: &[Pulse]) -> bool {
     let ratio = |value: fn(&Pulse) -> f64| {
         value(pulse) / median(neighbours.iter().filter(is_possible).map(value)).unwrap_or(f64::NAN)
     };
+    // In a long flush, a wobble may look like a pulse.
     is_possible(&pulse)
+        && 3 * neighbours.iter().filter(is_possible).count() > neighbours.len()
         && (0.3..2.0).contains(&ratio(|pulse| pulse.systolic - pulse.diastolic))
         && (0.55..1.5).contains(&ratio(|pulse| pulse.mean))
 }

@@ -14,6 +14,8 @@ const LEAST_SMOOTHING: usize = 5;
 
 pub(crate) struct CrossSpectrum {
     step_hz: f64,
+    /// The pressure's power before smoothing, which would carry LF's weight into HF.
+    weights: Vec<f64>,
     pressure: Vec<f64>,
     rr: Vec<f64>,
     shared: Vec<Complex64>,
@@ -34,9 +36,11 @@ impl CrossSpectrum {
                     .for_each(|(sums, value)| sums[bin] += value);
             }
         }
+        let weights = sums[0].clone();
         let [pressure, rr, re, im] = sums.map(|sums| smoothed(&sums, method.smoothing.max(LEAST_SMOOTHING)));
         Self {
             step_hz: method.resample_hz / width as f64,
+            weights,
             pressure,
             rr,
             shared: re.into_iter().zip(im).map(|(re, im)| Complex64::new(re, im)).collect(),
@@ -48,7 +52,7 @@ impl CrossSpectrum {
         let coherence = |bin: usize| self.shared[bin].norm_sqr() / (self.pressure[bin] * self.rr[bin]);
         let weighted = |least: f64, value: &dyn Fn(usize) -> f64| {
             let chosen = bins(band, self.step_hz).filter(|&bin| bin < self.rr.len() && coherence(bin) > least);
-            let weights = chosen.map(|bin| (self.pressure[bin] * strip_in_band(bin, band, self.step_hz), value(bin)));
+            let weights = chosen.map(|bin| (self.weights[bin] * strip_in_band(bin, band, self.step_hz), value(bin)));
             let (sum, total) =
                 weights.fold((0.0, 0.0), |(sum, total), (weight, value)| (sum + weight * value, total + weight));
             sum / total

@@ -39,7 +39,8 @@ impl Separator {
         let is_usual = |has: &dyn Fn(&str) -> bool| 2 * sample.iter().filter(|line| has(line)).count() > sample.len();
         let unquoted = |line: &str, mark: char| line.split('"').step_by(2).any(|part| part.contains(mark));
         let spaced = is_usual(&|line| {
-            line.split_whitespace().count() > 1 && line.split_whitespace().all(is_number) && !is_number(line.trim())
+            let stands_alone = |word: &str| is_number(word) && !word.ends_with(',');
+            line.split_whitespace().count() > 1 && line.split_whitespace().all(stands_alone) && !is_number(line.trim())
         });
         let is_in_numbers =
             |line: &str| line.split(',').skip(1).all(|after| after.starts_with(|c: char| c.is_ascii_digit()));

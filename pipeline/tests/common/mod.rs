@@ -62,3 +62,17 @@ pub fn data(path: &str) -> std::path::PathBuf {
     std::path::Path::new(&std::env::var_os("VAGAL_DATA").expect("set VAGAL_DATA to the folder of real recordings"))
         .join(path)
 }
+
+#[track_caller]
+pub fn waveform(path: &std::path::Path) -> Waveform {
+    match open(path, &ReadOptions::default()).unwrap() {
+        Content::Waveform(waveform) => waveform,
+        Content::Beats(_) => panic!("{} holds beats", path.display()),
+    }
+}
+
+pub fn values(waveform: &Waveform, index: usize) -> Vec<f64> {
+    let mut all = Vec::new();
+    waveform.stream(index, |_, values| all.extend(values)).unwrap();
+    all
+}

@@ -2,17 +2,15 @@
 
 use super::plot::{Axis, Plot, SIZE};
 use super::{Drawing, MOST_SUBJECTS, colour};
-use crate::analysis::Analysed;
+use crate::analysis::{Analysed, Points};
 use crate::report::{capitalised, condition, heading_text};
+use crate::study::analysis::TestKind;
 
-const CURVE_STEPS: usize = 24;
 const MOST_POINTS: usize = 3000;
 
 pub fn draw(analysed: &Analysed) -> Option<Drawing> {
-    let predictor = analysed.predictor.as_ref()?;
-    let has_lines = analysed.analysis.test.fits_each_subject();
-    let mut panels = Vec::new();
-    for points in analysed.points.iter().filter(|points| !points.subjects.is_empty()) {
+    let (predictor, test) = (analysed.predictor.as_ref()?, analysed.analysis.test);
+    let panel = |points: &Points| {
         let alike = || {
             analysed
                 .points
@@ -20,42 +18,49 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
                 .filter(|other| other.measure == points.measure)
                 .flat_map(|other| other.subjects.iter().flatten())
         };
-        let x = Axis::around(capitalised(&heading_text(predictor)), alike().map(|point| point.0));
-        let y = Axis::around(heading_text(&analysed.measures[points.measure]), alike().map(|point| point.1));
-        let mut plot = Plot::new(SIZE, &condition(analysed, &points.stratum), &x, &y);
+        let mut titles = [capitalised(&heading_text(predictor)), heading_text(&analysed.measures[points.measure])];
+        let is_agreement = test == TestKind::Agreement;
+        if is_agreement {
+            titles = ["Mean of the two".into(), format!("Difference in {}", titles[1])];
+        }
+        let [x_title, y_title] = titles;
+        let limits = points.curves.iter().flatten().filter(|_| is_agreement);
+        let (x, y) = (
+            Axis::around(x_title, alike().map(|point| point.0)),
+            Axis::around(y_title, alike().chain(limits).map(|point| point.1)),
+        );
+        let mut plot =
+            Plot::new(SIZE, &points.title.clone().unwrap_or_else(|| condition(analysed, &points.stratum)), &x, &y);
         let all = || points.subjects.iter().flatten().copied();
-        if has_lines && points.subjects.iter().all(|own| own.len() <= 40) {
-            plot.lines(points.subjects.iter().take(MOST_SUBJECTS).cloned(), "#777777", 0.8, 0.4);
-        } else {
-            plot.dots(
-                all().step_by(all().count().div_ceil(MOST_POINTS)),
-                if has_lines { "#777777" } else { colour(0) },
-                if has_lines { 2.5 } else { 6.0 },
-                0.55,
-            );
+        match test.fits_each_subject() {
+            true if test != TestKind::CurveShape && points.subjects.iter().all(|own| own.len() <= 40) => {
+                plot.lines(points.subjects.iter().take(MOST_SUBJECTS).cloned(), "#777777", 0.8, 0.4);
+            }
+            true => plot.dots(all().step_by(all().count().div_ceil(MOST_POINTS)), "#777777", 3.0, 0.55),
+            false => plot.dots(all().take(MOST_POINTS), colour(0), 6.0, 0.55),
         }
-        if let Some(extent) =
-            vagal_stats::summarise(&all().map(|point| point.0).collect::<Vec<_>>()).filter(|_| !points.curve.is_empty())
-        {
-            let at = |step: usize| {
-                let x = extent.min + (extent.max - extent.min) * step as f64 / CURVE_STEPS as f64;
-                (x, points.curve.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient))
-            };
-            plot.lines(
-                [(0..=CURVE_STEPS).map(at).filter(|point| (y.range.0..=y.range.1).contains(&point.1)).collect()],
-                colour(0),
-                2.2,
-                1.0,
-            );
-        }
-        panels.push(plot.finish());
-    }
-    let has_curve = analysed.points.iter().any(|points| !points.curve.is_empty());
-    let what = match (has_lines, has_curve) {
-        (true, true) => "Each subject's values in grey, and the mean of their fits",
-        (true, false) => "Each subject's values",
-        (false, true) => "One dot for each subject, and the least-squares line",
-        (false, false) => "One dot for each subject",
+        let is_shown =
+            |point: &(f64, f64)| point.1 <= y.range.1 && (point.1 >= y.range.0 || test == TestKind::VagalThreshold);
+        plot.lines(
+            points.curves.iter().map(|curve| curve.iter().copied().filter(is_shown).collect()),
+            colour(0),
+            2.0,
+            1.0,
+        );
+        plot.finish()
     };
-    Some(Drawing::new(format!("{what}, against {}", predictor.label), panels, Vec::new()))
+    let panels =
+        analysed.points.iter().filter(|points| points.subjects.iter().any(|own| !own.is_empty())).map(panel).collect();
+    let what = match test {
+        TestKind::Regression => "Each subject's values in grey, and the mean of their fits,",
+        TestKind::VagalThreshold => {
+            "Each subject's values in grey, and the two lines through the means where those have a threshold,"
+        }
+        TestKind::CurveShape => "The first subjects of each class, with their fits,",
+        TestKind::Rmcorr => "Each subject's values",
+        TestKind::Agreement => "Each subject's difference, the bias and the limits of agreement,",
+        TestKind::Pearson => "One dot for each subject, and the least-squares line,",
+        _ => "One dot for each subject",
+    };
+    Some(Drawing::new(format!("{what} against {}", predictor.label), panels, Vec::new()))
 }
