@@ -52,7 +52,7 @@ fn has_short_window(plan: &Plan, epoch: &Epoch) -> bool {
     let window = method.window_samples() as f64 / method.resample_hz;
     let seconds = match method.spectrum {
         Spectrum::Stft | Spectrum::WignerVille => window,
-        Spectrum::Wavelet | Spectrum::BeatNumber => epoch.span.length().seconds(),
+        Spectrum::Wavelet | Spectrum::BeatNumber | Spectrum::Autoregressive => epoch.span.length().seconds(),
         _ => window.min(epoch.span.length().seconds()),
     };
     [("lf", method.lf), ("hf", method.hf)]

@@ -40,7 +40,7 @@ pub use beats::{Beats, Quality};
 pub use error::InputError;
 pub use formats::{BeatValues, Content, Part, ReadOptions, Signal, Unit, Waveform, open, read, read_each};
 pub use measures::{Extreme, Measure};
-pub use method::{Band, Correction, Detrend, Interpolation, Logarithm, Method, Spectrum, Window};
+pub use method::{Band, Conventions, Correction, Detrend, Interpolation, Logarithm, Method, Spectrum, Window};
 pub use notes::{NoteClock, NoteOptions};
 pub use plan::{Epoch, Measured, Plan};
 pub use protocol::{BeatCount, EpochRule, Moment, Phase, Protocol, Trim};

@@ -48,6 +48,20 @@ pub enum Spectrum {
     CoarseGraining,
     /// One periodogram of the intervals against their number, with no resampling.
     BeatNumber,
+    /// An autoregressive model of the whole epoch, by Yule and Walker's equations.
+    Autoregressive,
+    /// The mean of Lomb-Scargle periodograms of the intervals at their own times.
+    LombScargle,
+}
+
+/// Whose rules hold for the grid, the segments and the edges of a band.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conventions {
+    /// The grid lies on the clock, no sample is left out, and a bin stands for a strip.
+    Vagal,
+    /// The grid starts at the first stamp, the tail is dropped, and a band is a trapezoid.
+    Kubios,
 }
 
 /// How the intervals are joined up for resampling.
@@ -70,6 +84,8 @@ pub enum Detrend {
     Linear,
     /// A polynomial over the recording, and then all that lies outside the bands.
     Polynomial,
+    /// The smooth trend of Tarvainen et al. (2002), over the recording.
+    SmoothnessPriors,
 }
 
 /// The length of a spectrum's window.
@@ -158,6 +174,16 @@ pub struct Method {
     pub min_coherence: f64,
     /// The power of mean RR that the `_adj` measures divide an amplitude by.
     pub rr_exponent: f64,
+    /// The smoothness of the smoothness-priors trend.
+    pub lambda: f64,
+    /// The order of the autoregressive model.
+    pub ar_order: usize,
+    /// The least and the greatest box of `dfa_a1`, in beats.
+    pub dfa_short: (usize, usize),
+    /// The same for `dfa_a2`.
+    pub dfa_long: (usize, usize),
+    /// Whose rules the spectrum follows.
+    pub conventions: Conventions,
     /// Those of [`crate::Measure::optional`] that are wanted.
     pub measures: Vec<String>,
 }
@@ -183,6 +209,11 @@ impl Default for Method {
             smoothing: 1,
             min_coherence: 0.5,
             rr_exponent: 1.0,
+            lambda: 500.0,
+            ar_order: 16,
+            dfa_short: (4, 12),
+            dfa_long: (13, 64),
+            conventions: Conventions::Vagal,
             measures: Vec::new(),
         }
     }
@@ -228,6 +259,18 @@ impl Method {
             self.spectrum == Spectrum::Wavelet && !(is_octave(band.low_hz) && is_octave(band.high_hz))
         }) {
             faults.push((name, format!("a wavelet's bands are octaves, so the edges of `{name}` must be the resampling rate halved some times")));
+        }
+        for (name, (least, most)) in [("dfa_short", self.dfa_short), ("dfa_long", self.dfa_long)] {
+            if least < 3 || most <= least || most > 10_000 {
+                faults
+                    .push((name, format!("`{name}` is two whole numbers of beats from 3 to 10,000, the lower first")));
+            }
+        }
+        if !(1.0..=1e6).contains(&self.lambda) {
+            faults.push(("lambda", "`lambda` must lie between 1 and a million".into()));
+        }
+        if !(1..=200).contains(&self.ar_order) {
+            faults.push(("ar_order", "`ar_order` must lie between 1 and 200".into()));
         }
         if self.smoothing.is_multiple_of(2) {
             faults.push(("smoothing", "`smoothing` must be odd, so that it shifts no peak".into()));

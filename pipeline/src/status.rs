@@ -89,6 +89,10 @@ pub enum Omission {
     TooFewPressures,
     /// Pressure and RR are not coherent enough in a band for a gain.
     LowCoherence,
+    /// The epoch has too few beats, or too little time, for this.
+    TooShortFor(&'static str),
+    /// These intervals give this no value.
+    Undefined(&'static str),
 }
 
 impl fmt::Display for Omission {
@@ -101,6 +105,8 @@ impl fmt::Display for Omission {
             }
             Self::TooFewPressures => write!(out, "no pressure spectrum or gain: too many beats have no pressure"),
             Self::LowCoherence => write!(out, "no gain in a band: coherence is not above min_coherence"),
+            Self::TooShortFor(what) => write!(out, "no {what}: the epoch is too short"),
+            Self::Undefined(what) => write!(out, "no {what}: it is not defined for these intervals"),
             Self::NoPower => write!(out, "no logarithm or ratio: a power is zero"),
         }
     }

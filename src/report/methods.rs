@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use vagal_pipeline::{
-    BeatCount, Correction, Detrend, EpochRule, Interpolation, Logarithm, Method, Spectrum, Time, Trim,
+    BeatCount, Conventions, Correction, Detrend, EpochRule, Interpolation, Logarithm, Method, Spectrum, Time, Trim,
 };
 
 use super::Builder;
@@ -212,7 +212,12 @@ fn beats(method: &Method) -> String {
 fn spectra(method: &Method) -> String {
     let interpolation =
         if method.interpolation == Interpolation::Linear { "linear interpolation" } else { "a cubic spline" };
+    let smooth =
+        format!("The trend was removed by smoothness priors, with λ = {} (Tarvainen et al., 2002).", method.lambda);
+    let is_kubios = method.conventions == Conventions::Kubios;
     let trend = match method.detrend {
+        Detrend::SmoothnessPriors => &smooth,
+        Detrend::Mean if is_kubios => "The epoch's mean was removed.",
         Detrend::Mean => "Each window's mean was removed.",
         Detrend::Polynomial => {
             "A cubic polynomial was removed, and the series was band-pass filtered with a zero-phase FIR filter."
@@ -230,6 +235,9 @@ fn spectra(method: &Method) -> String {
         Spectrum::Wavelet => "the maximal-overlap wavelet transform, with Daubechies's wavelet of 16 taps".into(),
         Spectrum::CoarseGraining => format!("Welch's method with {window}, less the fractal part that coarse-graining finds"),
         Spectrum::BeatNumber => "one periodogram of the intervals against beat number under a Hann window, with the mean interval as the sampling period".into(),
+Spectrum::Autoregressive => format!("an autoregressive model of order {} (Yule-Walker) of the whole epoch", method.ar_order),
+Spectrum::LombScargle => format!("Lomb-Scargle periodograms of the intervals at their own times, under Hann windows of {}", Time::from_seconds(samples as f64 / method.resample_hz)),
+_ if is_kubios => format!("Welch's method as in Kubios, with {window} that overlapped by half; the remainder was dropped, and a shorter epoch was one window"),
         _ if method.smoothing > 1 => format!("Welch's method, with {window}, and smoothed over {} bins", method.smoothing),
         _ => format!("Welch's method, with {window} that overlapped by at least half; a shorter epoch was one window"),
     };
@@ -239,7 +247,7 @@ fn spectra(method: &Method) -> String {
         .map(|(name, band)| format!("{} {}–{} Hz", name.to_uppercase(), band.low_hz(), band.high_hz()));
     let logarithm = if method.log == Logarithm::Ln1p { "ln(1 + x)" } else { "natural" };
     let resampling = match method.spectrum {
-        Spectrum::BeatNumber => String::new(),
+        Spectrum::BeatNumber | Spectrum::LombScargle => String::new(),
         _ => format!("Intervals were resampled at {} Hz by {interpolation}. ", method.resample_hz),
     };
     let is_corrected = method.measures.iter().any(|name| name.ends_with("_adj"));
@@ -248,8 +256,15 @@ fn spectra(method: &Method) -> String {
     } else {
         String::new()
     };
+    let asks_for = |start: &str| method.measures.iter().any(|name| name.starts_with(start));
+    let (short, long) = (method.dfa_short, method.dfa_long);
+    let dfa = asks_for("dfa_")
+        .then(|| format!(" DFA used boxes of {}–{} (α1) and {}–{} (α2) beats.", short.0, short.1, long.0, long.1));
+    let entropy =
+        ["apen", "sampen", "mse_"].into_iter().any(asks_for).then(|| " Entropy had m = 2 and r = 0.2 SD.".into());
+    let further: String = dfa.into_iter().chain(entropy).collect();
     format!(
-        "{resampling}{trend} Power was estimated by {estimator}. The bands were {}, and TP was their sum. Logarithms were {logarithm}.{corrected}",
+        "{resampling}{trend} Power was estimated by {estimator}. The bands were {}, and TP was their sum. Logarithms were {logarithm}.{corrected}{further}",
         list_of(bands, 9)
     )
 }

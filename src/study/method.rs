@@ -1,15 +1,18 @@
 //! `[methods.NAME]`: a preset, and the keys that differ from it.
 
-use vagal_pipeline::{Band, Correction, Detrend, Interpolation, Logarithm, Measure, Method, Spectrum, Time, Window};
+use vagal_pipeline::{
+    Band, Conventions, Correction, Detrend, Interpolation, Logarithm, Measure, Method, Spectrum, Time, Window,
+};
 
 use super::node::{Node, Value};
 use super::shape::{Key, Shape, key, words};
 use crate::problem::{Problem, Problems};
 
-const PRESETS: [(&str, &str); 6] = [
+const PRESETS: [(&str, &str); 7] = [
     ("standard", include_str!("../../configs/standard.toml")),
     ("thesis-fft", include_str!("../../configs/thesis-fft.toml")),
     ("thesis-stft", include_str!("../../configs/thesis-stft.toml")),
+    ("kubios", include_str!("../../configs/kubios.toml")),
     ("botek", include_str!("../../configs/botek.toml")),
     ("van-lien", include_str!("../../configs/van-lien.toml")),
     ("medigue", include_str!("../../configs/medigue.toml")),
@@ -19,17 +22,24 @@ const CORRECTIONS: [(&str, Correction); 3] = [
     ("moving-sd", Correction::MovingSd),
     ("none", Correction::None),
 ];
-const SPECTRA: [(&str, Spectrum); 6] = [
+const SPECTRA: [(&str, Spectrum); 8] = [
     ("welch", Spectrum::Welch),
     ("stft", Spectrum::Stft),
+    ("ar", Spectrum::Autoregressive),
+    ("lomb-scargle", Spectrum::LombScargle),
     ("wigner-ville", Spectrum::WignerVille),
     ("wavelet", Spectrum::Wavelet),
     ("coarse-graining", Spectrum::CoarseGraining),
     ("beat-number", Spectrum::BeatNumber),
 ];
 const INTERPOLATIONS: [(&str, Interpolation); 2] = [("cubic", Interpolation::Cubic), ("linear", Interpolation::Linear)];
-const DETRENDS: [(&str, Detrend); 3] =
-    [("mean", Detrend::Mean), ("linear", Detrend::Linear), ("polynomial", Detrend::Polynomial)];
+const DETRENDS: [(&str, Detrend); 4] = [
+    ("mean", Detrend::Mean),
+    ("linear", Detrend::Linear),
+    ("polynomial", Detrend::Polynomial),
+    ("smoothness-priors", Detrend::SmoothnessPriors),
+];
+const CONVENTIONS: [(&str, Conventions); 2] = [("vagal", Conventions::Vagal), ("kubios", Conventions::Kubios)];
 const LOGARITHMS: [(&str, Logarithm); 2] = [("ln", Logarithm::Ln), ("ln1p", Logarithm::Ln1p)];
 
 /// The keys that decide which beats there are.
@@ -61,6 +71,15 @@ pub const MEASURE_KEYS: &[Key] = &[
         Shape::Number(0.0, f64::INFINITY),
         "The fewest cycles of a band's lower edge that a window must hold.",
     ),
+    key("lambda", Shape::Number(1.0, 1e6), "The smoothness of the smoothness-priors trend."),
+    key("ar_order", Shape::Whole(1.0, 200.0), "The order of the autoregressive model."),
+    key("dfa_short", Shape::Range, "The least and the greatest box of `dfa_a1`, in beats."),
+    key("dfa_long", Shape::Range, "The same for `dfa_a2`."),
+    key(
+        "conventions",
+        Shape::Choice(|| words(&CONVENTIONS)),
+        "Whose rules hold for the grid, the segments and a band's edges.",
+    ),
     key("smoothing", Shape::Whole(1.0, 99.0), "The odd number of bins that Welch's estimate is averaged over."),
     key("min_coherence", Shape::Number(0.0, 1.0), "The squared coherence that a baroreflex gain must exceed."),
     key(
@@ -75,12 +94,14 @@ pub const MEASURE_KEYS: &[Key] = &[
     ),
 ];
 
-const RESAMPLED: &[&str] = &["welch", "stft", "wigner-ville", "wavelet", "coarse-graining"];
+const RESAMPLED: &[&str] = &["welch", "ar", "stft", "wigner-ville", "wavelet", "coarse-graining"];
 
 /// The keys that only some methods use: the key, the key it depends on, and the words it goes with.
-const DEPENDENT_KEYS: [(&str, &str, &[&str]); 5] = [
+const DEPENDENT_KEYS: [(&str, &str, &[&str]); 7] = [
+    ("lambda", "detrend", &["smoothness-priors"]),
+    ("ar_order", "spectrum", &["ar"]),
     ("max_corrected_pct", "correction", &["lipponen-tarvainen", "moving-sd"]),
-    ("window", "spectrum", &["welch", "stft", "wigner-ville", "coarse-graining"]),
+    ("window", "spectrum", &["welch", "lomb-scargle", "stft", "wigner-ville", "coarse-graining"]),
     ("smoothing", "spectrum", &["welch"]),
     ("resample_hz", "spectrum", RESAMPLED),
     ("interpolation", "spectrum", RESAMPLED),
@@ -148,6 +169,14 @@ fn build(settings: &Node) -> Method {
     method.smoothing = settings.number("smoothing").map_or(method.smoothing, |bins| bins as usize);
     method.min_coherence = settings.number("min_coherence").unwrap_or(method.min_coherence);
     method.rr_exponent = settings.number("rr_exponent").unwrap_or(method.rr_exponent);
+    method.lambda = settings.number("lambda").unwrap_or(method.lambda);
+    method.ar_order = settings.number("ar_order").map_or(method.ar_order, |order| order as usize);
+    // A size that is not whole becomes zero, which the method refuses.
+    let whole = |size: f64| if size.fract() == 0.0 { size as usize } else { 0 };
+    let boxes = |key: &str| band(key).map(|sizes| (whole(sizes.low_hz()), whole(sizes.high_hz())));
+    method.dfa_short = boxes("dfa_short").unwrap_or(method.dfa_short);
+    method.dfa_long = boxes("dfa_long").unwrap_or(method.dfa_long);
+    method.conventions = settings.choice("conventions", &CONVENTIONS).unwrap_or(method.conventions);
     method.measures = settings.texts("measures");
     method
 }

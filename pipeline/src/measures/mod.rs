@@ -1,9 +1,13 @@
 //! The measures of an epoch.
 
 mod catalogue;
+mod complexity;
 mod extremes;
 mod frequency_domain;
+mod geometric;
+mod poincare;
 mod pressure;
+mod recovery;
 mod respiration;
 mod sbp_on_hr;
 mod time_domain;
@@ -26,6 +30,13 @@ pub(crate) struct Source<'a> {
     pub analyser: &'a Analyser<'a>,
     pub method: &'a Method,
     pub cut: &'a Cut<'a>,
+}
+
+impl Source<'_> {
+    /// The usable intervals, in ms.
+    fn intervals(&self) -> Vec<f64> {
+        self.beats.within(self.cut.span).iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect()
+    }
 }
 
 /// An epoch's values as they are filled in. NaN stands for none, inside this crate only.
@@ -64,7 +75,12 @@ impl<'a> Row<'a> {
 
 pub(crate) fn measure(source: &Source, row: &mut Row) {
     time_domain::measure(source.beats.within(source.cut.span), row);
+    time_domain::of_segments(source, row);
     frequency_domain::measure(source, row);
+    poincare::measure(source.beats.within(source.cut.span), row);
+    geometric::measure(source, row);
+    complexity::measure(source, row);
+    recovery::measure(source, row);
     for channel in &source.recording.channels {
         let samples = &channel.samples[source.cut.span.within(&channel.samples, |sample| sample.0)];
         row.set(&channel.name, samples.iter().map(|sample| sample.1).sum::<f64>() / samples.len() as f64);

@@ -1,8 +1,12 @@
 //! The time-domain measures of the Task Force (1996).
 
-use super::Row;
+use super::{Row, Source};
+use crate::numeric::{mean, sd};
 use crate::recording::Beat;
-use crate::time::Time;
+use crate::status::Omission;
+use crate::time::{Span, Time};
+
+const SEGMENT: Time = Time(300 * Time::SECOND.0);
 
 pub(super) fn measure(beats: &[Beat], row: &mut Row) {
     let intervals = || beats.iter().filter_map(Beat::usable_rr);
@@ -29,4 +33,23 @@ pub(super) fn measure(beats: &[Beat], row: &mut Row) {
 /// None is taken across a gap.
 pub(super) fn successive_differences(beats: &[Beat]) -> impl Iterator<Item = Time> {
     beats.windows(2).filter(|pair| pair[1].follows(&pair[0])).filter_map(|pair| Some(pair[1].rr? - pair[0].rr?))
+}
+
+/// SDANN and the SDNN index, from the whole five minutes that are at least half usable.
+pub(super) fn of_segments(source: &Source, row: &mut Row) {
+    if !row.wants(&["sdann", "sdnn_index"]) {
+        return;
+    }
+    let Span { start, end } = source.cut.span;
+    let segment = |index: i64| {
+        let beats = source.beats.within(Span { start: start + SEGMENT * index, end: start + SEGMENT * (index + 1) });
+        let intervals: Vec<f64> = beats.iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect();
+        (2.0 * intervals.iter().sum::<f64>() >= SEGMENT.ms()).then(|| (mean(intervals.iter().copied()), sd(&intervals)))
+    };
+    let (means, sds): (Vec<f64>, Vec<f64>) = (0..(end - start).0 / SEGMENT.0).filter_map(segment).unzip();
+    if means.len() < 2 {
+        return row.omit(Omission::TooShortFor("SDANN or SDNN index"));
+    }
+    row.set("sdann", sd(&means));
+    row.set("sdnn_index", mean(sds));
 }

@@ -34,6 +34,17 @@ impl Density {
         Some((bin as f64 + (before - after) / (2.0 * (before - 2.0 * at + after))) * self.step_hz)
     }
 
+    /// The area under straight lines from bin to bin, as Kubios takes it.
+    pub fn trapezoid(&self, band: Band) -> f64 {
+        let (low, high) = (band.low_hz() / self.step_hz, band.high_hz() / self.step_hz);
+        let area = |bin: usize| {
+            let (left, right) = (self.values.get(bin)?, self.values.get(bin + 1)?);
+            let (from, to) = ((low - bin as f64).max(0.0), (high - bin as f64).min(1.0));
+            Some((to - from) * (left + (right - left) * from.midpoint(to)))
+        };
+        (low as usize..=high as usize).filter_map(area).sum::<f64>() * self.step_hz
+    }
+
     pub fn power(&self, band: Band) -> f64 {
         bins(band, self.step_hz)
             .filter_map(|bin| Some(self.values.get(bin)? * strip_in_band(bin, band, self.step_hz)))

@@ -1,10 +1,13 @@
 //! Power in frequency bands, from the evenly resampled intervals.
 
+mod autoregressive;
 mod band_pass;
 mod coarse_graining;
 mod cross;
 mod density;
+mod lomb_scargle;
 mod resample;
+pub(crate) mod smoothness_priors;
 mod stft;
 mod wavelet;
 mod welch;
@@ -17,7 +20,7 @@ pub(crate) use self::wavelet::octaves_below_nyquist;
 use self::wigner_ville::Distribution;
 use crate::beats::Beats;
 use crate::error::Result;
-use crate::method::{Band, Detrend, Method, Spectrum};
+use crate::method::{Band, Conventions, Detrend, Method, Spectrum};
 use crate::recording::Channel;
 use crate::time::{Span, Time};
 
@@ -27,6 +30,8 @@ const NO_POWER: f64 = 1e-12;
 /// A recording's series, prepared once for all the epochs that share a method.
 pub(crate) struct Analyser<'a> {
     series: Resampled,
+    /// What detrending took from it, for the estimator that works on the beats themselves.
+    removed: Option<Resampled>,
     /// Systolic and diastolic pressure, where the recording has them.
     pressures: Vec<(&'a str, Resampled)>,
     beats: &'a Beats,
@@ -51,8 +56,13 @@ pub(crate) enum NoSpectrum {
 impl<'a> Analyser<'a> {
     pub fn new(beats: &'a Beats, channels: &'a [Channel], method: &'a Method) -> Result<Self> {
         let pressures = channels.iter().filter(|channel| matches!(channel.name.as_str(), "sbp" | "dbp"));
+        let knots = || beats.all().iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms())));
+        let series = prepare(knots(), method)?;
+        let mut removed = (method.spectrum == Spectrum::LombScargle).then(|| resample(knots(), method)).transpose()?;
+        removed.iter_mut().flat_map(|raw| &mut raw.values).zip(&series.values).for_each(|(raw, kept)| *raw -= kept);
         Ok(Self {
-            series: prepare(beats.all().iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))), method)?,
+            series,
+            removed,
             pressures: pressures
                 .map(|channel| Ok((channel.name.as_str(), prepare(channel.samples.iter().copied(), method)?)))
                 .collect::<Result<_>>()?,
@@ -63,7 +73,13 @@ impl<'a> Analyser<'a> {
 
     /// With a channel in the place of the intervals.
     pub fn of_channel(beats: &'a Beats, channel: &Channel, method: &'a Method) -> Result<Self> {
-        Ok(Self { series: prepare(channel.samples.iter().copied(), method)?, pressures: Vec::new(), beats, method })
+        Ok(Self {
+            series: prepare(channel.samples.iter().copied(), method)?,
+            removed: None,
+            pressures: Vec::new(),
+            beats,
+            method,
+        })
     }
 
     pub fn powers(&self, span: Span) -> std::result::Result<Powers, NoSpectrum> {
@@ -92,14 +108,36 @@ impl<'a> Analyser<'a> {
             Spectrum::BeatNumber => {
                 welch::over_beat_number(self.beats.within(span), method).ok_or(NoSpectrum::TooFewSamples)?
             }
+            Spectrum::Autoregressive => autoregressive::density(values, method).ok_or(NoSpectrum::TooFewSamples)?,
+            Spectrum::LombScargle => self.lomb_scargle(span, values).ok_or(NoSpectrum::TooFewSamples)?,
             Spectrum::Wavelet => return without_density(wavelet::powers(values, method), values.len()),
             Spectrum::WignerVille => {
                 let power = |(_, band): &(&str, Band)| crate::numeric::mean(self.wigner_ville(&windows, *band));
                 return without_density(method.bands().iter().map(power).collect(), method.window_samples());
             }
         };
-        let bands = method.bands().iter().map(|(_, band)| floored(density.power(*band))).collect();
-        Ok(Powers { bands, window_seconds: density.step_hz.recip(), density: Some(density) })
+        let power = if method.conventions == Conventions::Kubios { Density::trapezoid } else { Density::power };
+        let bands = method.bands().iter().map(|(_, band)| floored(power(&density, *band))).collect();
+        let window_seconds = match method.spectrum {
+            Spectrum::Autoregressive => values.len() as f64 / method.resample_hz,
+            Spectrum::LombScargle => values.len().min(method.window_samples()) as f64 / method.resample_hz,
+            _ => density.step_hz.recip(),
+        };
+        Ok(Powers { bands, window_seconds, density: Some(density) })
+    }
+
+    fn lomb_scargle(&self, span: Span, values: &[f64]) -> Option<Density> {
+        let Some(removed) = &self.removed else { return Some(welch::density(values, self.method)) };
+        let start = self.series.clip(span).start;
+        let intervals = || self.beats.within(span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?)));
+        let points: Vec<_> =
+            intervals().map(|(time, rr)| ((time - start).seconds(), rr.ms() - removed.at(time))).collect();
+        lomb_scargle::density(
+            &points,
+            values.len(),
+            crate::numeric::mean(intervals().map(|(_, rr)| rr.seconds())),
+            self.method,
+        )
     }
 
     fn wigner_ville(&self, windows: &[std::ops::Range<usize>], band: Band) -> Vec<f64> {
@@ -172,8 +210,18 @@ impl<'a> Analyser<'a> {
     }
 }
 
+fn resample(knots: impl Iterator<Item = (Time, f64)>, method: &Method) -> Result<Resampled> {
+    let mut knots = knots.peekable();
+    let origin = knots.peek().filter(|_| method.conventions == Conventions::Kubios).map_or(Time::ZERO, |first| first.0);
+    Resampled::anchored(origin, knots, method.resample_hz, method.interpolation)
+}
+
 fn prepare(knots: impl Iterator<Item = (Time, f64)>, method: &Method) -> Result<Resampled> {
-    let mut series = Resampled::new(knots, method.resample_hz, method.interpolation)?;
+    let mut series = resample(knots, method)?;
+    if method.detrend == Detrend::SmoothnessPriors {
+        let trend = smoothness_priors::trend(&series.values, method.lambda);
+        series.values.iter_mut().zip(trend).for_each(|(value, trend)| *value -= trend);
+    }
     if method.detrend == Detrend::Polynomial {
         band_pass::keep(
             &mut series.values,

@@ -7,18 +7,30 @@ use crate::limits::MOST_SAMPLES;
 use crate::method::Interpolation;
 use crate::time::{Span, Time};
 
+#[derive(Clone)]
 pub(crate) struct Resampled {
     pub values: Vec<f64>,
     rate_hz: f64,
-    /// The number of periods from the clock's zero to the first sample.
+    /// Where the grid is anchored.
+    origin: Time,
+    /// The number of periods from there to the first sample.
     first: i64,
 }
 
 impl Resampled {
     pub fn new(knots: impl Iterator<Item = (Time, f64)>, rate_hz: f64, interpolation: Interpolation) -> Result<Self> {
+        Self::anchored(Time::ZERO, knots, rate_hz, interpolation)
+    }
+
+    pub fn anchored(
+        origin: Time,
+        knots: impl Iterator<Item = (Time, f64)>,
+        rate_hz: f64,
+        interpolation: Interpolation,
+    ) -> Result<Self> {
         let mut knots: Vec<(Time, f64)> = knots.collect();
         knots.dedup_by_key(|knot| knot.0);
-        let mut series = Self { values: Vec::new(), rate_hz, first: 0 };
+        let mut series = Self { values: Vec::new(), rate_hz, origin, first: 0 };
         let [(start, _), .., (end, _)] = knots[..] else { return Ok(series) };
         series.first = series.periods_through(start - Time(1)) + 1;
         let count = series.periods_through(end) + 1 - series.first;
@@ -54,13 +66,21 @@ impl Resampled {
         self.time_of(self.first + sample as i64)
     }
 
+    /// On a straight line between the samples, and level beyond them.
+    pub fn at(&self, time: Time) -> f64 {
+        let Some(last) = self.values.len().checked_sub(1) else { return 0.0 };
+        let place = ((time - self.time(0)).seconds() * self.rate_hz).clamp(0.0, last as f64);
+        let [before, after] = [place.floor(), place.ceil()].map(|sample| self.values[sample as usize]);
+        before + place.fract() * (after - before)
+    }
+
     fn time_of(&self, periods: i64) -> Time {
-        Time::scaled(periods as f64 * (1e9 / self.rate_hz), Time(1))
+        self.origin + Time::scaled(periods as f64 * (1e9 / self.rate_hz), Time(1))
     }
 
     /// The last multiple of the period that is not after a time.
     fn periods_through(&self, time: Time) -> i64 {
-        let nearest = (time.seconds() * self.rate_hz).round() as i64;
+        let nearest = ((time - self.origin).seconds() * self.rate_hz).round() as i64;
         nearest - i64::from(self.time_of(nearest) > time)
     }
 

@@ -9,7 +9,7 @@ use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
 use super::density::{Density, scale, smoothed};
-use crate::method::{Detrend, Method, Window};
+use crate::method::{Conventions, Detrend, Method, Window};
 use crate::recording::Beat;
 
 /// What every transform of one length needs.
@@ -45,19 +45,37 @@ impl Transform {
     }
 
     /// The transform of a segment, detrended and under the Hann window.
-    pub fn windowed(&self, segment: &[f64], detrend: Detrend) -> Vec<Complex64> {
+    pub fn windowed(&self, segment: &[f64], trend: impl Into<Trend>) -> Vec<Complex64> {
+        self.plain(trend.into().removed_from(segment).zip(&self.hann).map(|(value, weight)| value * weight))
+    }
+}
+
+/// What is taken from each segment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trend {
+    None,
+    Mean,
+    Line,
+}
+
+impl From<Detrend> for Trend {
+    fn from(detrend: Detrend) -> Self {
+        match detrend {
+            Detrend::Polynomial => Self::None,
+            Detrend::Mean | Detrend::SmoothnessPriors => Self::Mean,
+            Detrend::Linear => Self::Line,
+        }
+    }
+}
+
+impl Trend {
+    pub fn removed_from(self, segment: &[f64]) -> impl Iterator<Item = f64> {
         let width = segment.len() as f64;
         let middle = (width - 1.0) / 2.0;
-        let mean = if detrend == Detrend::Polynomial { 0.0 } else { segment.iter().sum::<f64>() / width };
+        let mean = if self == Self::None { 0.0 } else { segment.iter().sum::<f64>() / width };
         let moment = || segment.iter().enumerate().map(|(i, value)| (i as f64 - middle) * (value - mean)).sum::<f64>();
-        let slope = if detrend == Detrend::Linear { moment() / ramp_squares(width) } else { 0.0 };
-        self.plain(
-            segment
-                .iter()
-                .zip(&self.hann)
-                .enumerate()
-                .map(|(i, (value, weight))| (value - mean - slope * (i as f64 - middle)) * weight),
-        )
+        let slope = if self == Self::Line { moment() / ramp_squares(width) } else { 0.0 };
+        segment.iter().enumerate().map(move |(i, value)| value - mean - slope * (i as f64 - middle))
     }
 }
 
@@ -75,12 +93,26 @@ pub(super) fn starts(count: usize, width: usize) -> impl ExactSizeIterator<Item 
 
 pub(super) fn density(samples: &[f64], method: &Method) -> Density {
     let width = method.window_samples().min(samples.len());
+    if method.conventions == Conventions::Vagal {
+        return mean_periodogram(samples, width, starts(samples.len(), width), method.detrend.into(), method);
+    }
+    let centred: Vec<f64> = Trend::Mean.removed_from(samples).collect();
+    let trend = if method.detrend == Detrend::Linear { Trend::Line } else { Trend::None };
+    mean_periodogram(&centred, width, (0..samples.len() - width + 1).step_by(width / 2), trend, method)
+}
+
+fn mean_periodogram(
+    samples: &[f64],
+    width: usize,
+    starts: impl ExactSizeIterator<Item = usize>,
+    trend: Trend,
+    method: &Method,
+) -> Density {
     let transform = Transform::of_length(width);
-    let starts = starts(samples.len(), width);
     let segments = starts.len() as f64;
     let mut values = vec![0.0; width / 2 + 1];
     for start in starts {
-        let spectrum = transform.windowed(&samples[start..start + width], method.detrend);
+        let spectrum = transform.windowed(&samples[start..start + width], trend);
         values.iter_mut().zip(spectrum).for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }
     if method.smoothing > 1 {

@@ -1,0 +1,70 @@
+//! Measures of the intervals' histogram: the Task Force's (1996) two, and Baevsky's stress index.
+
+use std::collections::BTreeMap;
+
+use super::{Row, Source};
+use crate::method::Interpolation;
+use crate::numeric::{mean, median};
+use crate::spectrum::{Resampled, smoothness_priors};
+use crate::status::Omission;
+
+const BIN_MS: f64 = 1000.0 / 128.0;
+const STRESS_BIN_MS: f64 = 50.0;
+const LEAST_INTERVALS: usize = 50;
+
+pub(super) fn measure(source: &Source, row: &mut Row) {
+    if !row.wants(&["tri_index", "tinn", "stress_index"]) {
+        return;
+    }
+    let intervals = source.intervals();
+    if intervals.len() < LEAST_INTERVALS {
+        return row.omit(Omission::TooShortFor("geometric measure"));
+    }
+    let counts = histogram(intervals.iter().map(|rr| rr / BIN_MS));
+    let (mode, height) = highest(&counts);
+    row.set("tri_index", intervals.len() as f64 / height);
+    row.set("tinn", [-1, 1].map(|side| foot(&counts, mode, side)).iter().sum::<f64>() * BIN_MS);
+    if row.wants(&["stress_index"]) {
+        row.set("stress_index", stress_index(source).unwrap_or(f64::NAN));
+    }
+}
+
+fn histogram(places: impl Iterator<Item = f64>) -> BTreeMap<i64, f64> {
+    let mut counts = BTreeMap::new();
+    places.for_each(|place| *counts.entry(place.floor() as i64).or_default() += 1.0);
+    counts
+}
+
+fn highest(counts: &BTreeMap<i64, f64>) -> (i64, f64) {
+    counts.iter().fold((0, 0.0), |best, (&bin, &count)| if count > best.1 { (bin, count) } else { best })
+}
+
+/// How many bins from the mode the best-fitting triangle reaches zero, on one side.
+fn foot(counts: &BTreeMap<i64, f64>, mode: i64, side: i64) -> f64 {
+    let reach = counts.keys().map(|bin| side * (bin - mode)).max().unwrap_or(0).min(1000) + 1;
+    let heights: Vec<f64> = (0..=reach).map(|step| counts.get(&(mode + side * step)).copied().unwrap_or(0.0)).collect();
+    let error = |foot: f64| {
+        (0..)
+            .zip(&heights)
+            .map(|(step, count)| (count - heights[0] * (1.0 - f64::from(step) / foot).max(0.0)).powi(2))
+            .sum::<f64>()
+    };
+    (1..=reach)
+        .map(|foot| (foot as f64, error(foot as f64)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .map_or(f64::NAN, |best| best.0)
+}
+
+/// Kubios's form: the square root, with the median as the mode, and always without the slow trend.
+fn stress_index(source: &Source) -> Option<f64> {
+    let knots =
+        || source.beats.within(source.cut.span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms())));
+    let mut trend = Resampled::new(knots(), 4.0, Interpolation::Cubic).ok()?;
+    trend.values = smoothness_priors::trend(&trend.values, 500.0);
+    let level = mean(trend.values.iter().copied());
+    let steady: Vec<f64> = knots().map(|(time, rr)| rr - trend.at(time) + level).collect();
+    let share_pct =
+        100.0 * highest(&histogram(steady.iter().map(|rr| rr / STRESS_BIN_MS + 0.5))).1 / steady.len() as f64;
+    let range = steady.iter().copied().reduce(f64::max)? - steady.iter().copied().reduce(f64::min)?;
+    (range > 1e-6).then_some((share_pct / (2.0 * median(steady)? / 1000.0 * range / 1000.0)).sqrt())
+}

@@ -1,0 +1,61 @@
+//! Heart-rate recovery, in an epoch that begins where the exercise ends.
+
+use super::{Row, Source};
+use crate::numeric::{mean, slope_and_r};
+use crate::status::Omission;
+use crate::time::{Span, Time};
+
+/// A heart rate is the mean over so long.
+const AVERAGED: Time = Time(5 * Time::SECOND.0);
+const TIME_CONSTANTS_S: (f64, f64) = (2.0, 1000.0);
+
+pub(super) fn measure(source: &Source, row: &mut Row) {
+    if !row.wants(&["hrr_60", "hrr_120", "hrr_tau"]) {
+        return;
+    }
+    let span = source.cut.span;
+    let rate_up_to = |end: Time| {
+        let beats = source.beats.within(Span { start: end - AVERAGED, end });
+        Some(60.0 / mean(beats.iter().filter_map(|beat| Some(beat.usable_rr()?.seconds()))))
+            .filter(|rate| rate.is_finite())
+    };
+    // A recording may begin with the recovery.
+    let peak = rate_up_to(span.start).or_else(|| rate_up_to(span.start + AVERAGED));
+    for (name, seconds) in [("hrr_60", 60), ("hrr_120", 120)] {
+        let later = span.start + Time::SECOND * seconds;
+        if later <= span.end {
+            row.set(
+                name,
+                peak.zip(rate_up_to(later + Time(AVERAGED.0 / 2))).map_or(f64::NAN, |(peak, rate)| peak - rate),
+            );
+        } else if row.wants(&[name]) {
+            row.omit(Omission::TooShortFor("heart-rate recovery"));
+        }
+    }
+    if row.wants(&["hrr_tau"]) {
+        let rates = source.beats.within(span).iter().filter_map(|beat| {
+            let rr = beat.usable_rr()?.seconds();
+            Some(((beat.time - span.start).seconds() - rr / 2.0, 60.0 / rr))
+        });
+        match time_constant(&rates.collect::<Vec<_>>()) {
+            Some(tau) => row.set("hrr_tau", tau),
+            None => row.omit(Omission::Undefined("time constant of recovery")),
+        }
+    }
+}
+
+/// Of a + b · exp(−t / τ) by least squares, if the rate falls and τ lies within its bounds.
+fn time_constant(rates: &[(f64, f64)]) -> Option<f64> {
+    let fit = |log_tau: f64| {
+        slope_and_r(&rates.iter().map(|(time, rate)| ((-time / log_tau.exp()).exp(), *rate)).collect::<Vec<_>>()).1
+    };
+    let bounds = (TIME_CONSTANTS_S.0.ln(), TIME_CONSTANTS_S.1.ln());
+    let (mut low, mut high) = bounds;
+    for _ in 0..6 {
+        let step = (high - low) / 16.0;
+        let tried = (0..=16).map(|index| low + step * f64::from(index)).map(|at| (at, fit(at)));
+        let best = tried.max_by(|a, b| a.1.total_cmp(&b.1))?.0;
+        (low, high) = (best - step, best + step);
+    }
+    (low > bounds.0 && high < bounds.1 && rates.len() >= 10 && fit(low) > 0.0).then(|| low.midpoint(high).exp())
+}
