@@ -6,12 +6,17 @@ mod cohort;
 mod commands;
 mod comparison;
 mod derived;
+mod edits;
 mod frame;
 mod output;
 mod problem;
 mod report;
 mod results;
+mod review;
+mod sensitivity;
 mod session;
+mod shards;
+mod slurm;
 mod study;
 mod warnings;
 

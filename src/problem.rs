@@ -104,11 +104,25 @@ impl Problems {
         self.0.is_empty()
     }
 
+    /// Fails with the first, if there is any.
+    pub fn first(self) -> Result<()> {
+        self.into_iter().next().map_or(Ok(()), Err)
+    }
+
     /// In the order of the study file, with the rest after them.
     pub fn render(mut self, source: Option<(&str, &str)>) -> String {
         self.0.sort_by_key(|problem| problem.place.as_ref().map_or(usize::MAX, |place| place.start));
         let count = (self.0.len() > 1).then(|| format!("{} problems\n", self.0.len()));
         self.0.iter().map(|problem| problem.render(source)).chain(count).collect::<Vec<_>>().join("\n")
+    }
+}
+
+impl IntoIterator for Problems {
+    type Item = Problem;
+    type IntoIter = std::vec::IntoIter<Problem>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
     }
 }
 

@@ -1,14 +1,17 @@
 //! One pass through a study, from its file to its results, as `run` and `check` both make it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use vagal_pipeline::read_text;
+use vagal_pipeline::{Cache, read_text};
 
-use crate::cohort::{Cohort, Depth};
+use crate::cohort::{Cohort, Depth, Source};
 use crate::comparison::{self, Compared};
+use crate::edits::Edits;
 use crate::problem::{Failure, Problems};
 use crate::report::{self, Panel};
 use crate::results::Results;
+use crate::sensitivity::{self, Tested};
 use crate::study::Study;
 
 pub struct Session {
@@ -23,6 +26,8 @@ pub struct Outcome {
     pub results: Option<Results>,
     pub panels: Vec<Vec<Panel>>,
     pub compared: Vec<Compared>,
+    /// Each test under every variant of the method, where the study asks for that.
+    pub varied: Vec<Tested>,
 }
 
 impl Session {
@@ -45,17 +50,27 @@ impl Session {
         Some(self.folder().join(&self.study.published.as_ref()?.text))
     }
 
+    /// The folder of results: the one that is given, or `results` beside the study.
+    pub fn out(&self, given: Option<&Path>) -> PathBuf {
+        given.map_or_else(|| self.folder().join("results"), Path::to_owned)
+    }
+
+    pub fn source(&mut self, data: Option<&Path>, cache: Cache) -> Arc<Source> {
+        let edits = Edits::read(&Edits::beside(&self.path), &mut self.problems);
+        Arc::new(Source { data: data.unwrap_or(self.folder()).to_owned(), edits, cache })
+    }
+
     /// With `keep_going`, a recording that fails is no problem of the study's.
-    pub fn work(&mut self, data: Option<&Path>, depth: Depth, keep_going: bool) -> Outcome {
+    pub fn work(&mut self, source: &Arc<Source>, depth: Depth, keep_going: bool) -> Outcome {
         // With a mistake in the study, the recordings are read only to find the other mistakes.
         let depth = if self.problems.is_empty() { depth } else { Depth::Locate };
-        let (data, published_file) = (data.unwrap_or(self.folder()).to_owned(), self.published_file());
+        let published_file = self.published_file();
         let (study, problems) = (&self.study, &mut self.problems);
         let published = published_file.and_then(|file| {
             let read = comparison::read(&file, study, problems);
             problems.take(read.map_err(|problem| problem.at(&study.document.place_of("published"))))
         });
-        let cohort = Cohort::gather(study, &data, depth, problems);
+        let cohort = Cohort::gather(study, source, depth, problems);
         let has_nothing = cohort.recordings.is_empty() && study.document.has("recordings");
         if !keep_going || has_nothing {
             cohort.failed.iter().for_each(|failed| problems.push(failed.problem.clone()));
@@ -74,7 +89,9 @@ impl Session {
         if let Some(results) = &results {
             compared = published.iter().flatten().map(|row| row.compare(&results.analyses)).collect();
         }
-        Outcome { cohort, results, panels, compared }
+        let own = results.as_ref().filter(|_| depth == Depth::Measure && problems.is_empty());
+        let varied = own.map(|own| sensitivity::run(study, source, &own.analyses)).unwrap_or_default();
+        Outcome { cohort, results, panels, compared, varied }
     }
 
     /// Fails with every problem found so far, if there is any.

@@ -1,5 +1,7 @@
 //! A recording's beats once gaps are marked and artefacts mended.
 
+use serde::{Deserialize, Serialize};
+
 use crate::correction;
 use crate::method::Method;
 use crate::recording::{Beat, Label, Recording};
@@ -21,7 +23,7 @@ pub struct Beats {
 }
 
 /// How much of a stretch was usable as it was read.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Quality {
     /// The intervals that enter the measures.

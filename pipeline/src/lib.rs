@@ -15,8 +15,10 @@
 //! ```
 
 mod beats;
+mod cache;
 mod clock;
 mod correction;
+mod edit;
 mod error;
 mod formats;
 pub mod limits;
@@ -37,9 +39,11 @@ mod time;
 mod time_frequency;
 
 pub use beats::{Beats, Quality};
+pub use cache::Cache;
+pub use edit::Edit;
 pub use error::InputError;
 pub use formats::{BeatValues, Content, Part, ReadOptions, Signal, Unit, Waveform, open, read, read_each};
-pub use measures::{Extreme, Measure};
+pub use measures::{Caution, Extreme, Measure};
 pub use method::{Band, Conventions, Correction, Detrend, Interpolation, Logarithm, Method, Spectrum, Window};
 pub use notes::{NoteClock, NoteOptions};
 pub use plan::{Epoch, Measured, Plan};

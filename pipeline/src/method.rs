@@ -174,6 +174,8 @@ pub struct Method {
     pub min_coherence: f64,
     /// The power of mean RR that the `_adj` measures divide an amplitude by.
     pub rr_exponent: f64,
+    /// Whether SDNN, RMSSD and the band powers are themselves corrected in that way.
+    pub correct_for_rr: bool,
     /// The smoothness of the smoothness-priors trend.
     pub lambda: f64,
     /// The order of the autoregressive model.
@@ -209,6 +211,7 @@ impl Default for Method {
             smoothing: 1,
             min_coherence: 0.5,
             rr_exponent: 1.0,
+            correct_for_rr: false,
             lambda: 500.0,
             ar_order: 16,
             dfa_short: (4, 12),

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::beats::{Beats, Quality};
 use crate::error::{InputError, Result};
 use crate::formats::ReadOptions;
-use crate::measures::{self, Measure, Row, Source};
+use crate::measures::{self, Caution, Measure, Row, Source};
 use crate::method::Method;
 use crate::protocol::{self, Cut, EpochRule, Protocol};
 use crate::recording::Recording;
@@ -37,7 +38,7 @@ pub struct Plan {
 }
 
 /// One row of results.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Epoch {
     /// Which of [`Plan::rules`] it comes from.
@@ -56,6 +57,8 @@ pub struct Epoch {
     pub quality: Option<Quality>,
     /// Why some measures are empty.
     pub omissions: Vec<Omission>,
+    /// Why the measures that it has may mislead.
+    pub cautions: Vec<Caution>,
     values: Box<[f64]>,
 }
 
@@ -67,13 +70,16 @@ impl Epoch {
 }
 
 /// All that a plan finds in one recording.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Measured {
     /// The epochs, in the order of the protocol.
     pub epochs: Vec<Epoch>,
     /// The whole recording's quality, by the first method.
     pub quality: Quality,
+    /// Whether it came from a [`crate::Cache`], and was not computed now.
+    #[serde(skip)]
+    pub recalled: bool,
 }
 
 impl Plan {
@@ -140,6 +146,26 @@ impl Plan {
         epoch.value(*self.columns.get(measure)?)
     }
 
+    /// The method that an epoch is measured by.
+    pub fn method_of(&self, epoch: &Epoch) -> &Method {
+        let named = |(name, _): &&(String, Method)| self.rules.get(epoch.rule).is_some_and(|rule| rule.method == *name);
+        &self.methods.iter().find(named).unwrap_or(&self.methods[0]).1
+    }
+
+    /// A text that is the same for two plans only if they give the same results. Its form may change.
+    pub fn fingerprint(&self) -> String {
+        // However a further measure was asked for, it is among `measures`.
+        let plain =
+            |(name, method): &(String, Method)| (name.clone(), Method { measures: Vec::new(), ..method.clone() });
+        let methods: Vec<_> = self.methods.iter().map(plain).collect();
+        format!("{:?}", (&self.protocol, methods, &self.measures))
+    }
+
+    /// The phases by name, as they lie in a recording.
+    pub fn phases(&self, recording: &Recording) -> Result<Vec<(String, Span)>> {
+        Ok(protocol::find(&self.protocol, recording)?.iter().map(|found| (found.name.to_owned(), found.span)).collect())
+    }
+
     /// Finds the epochs without measuring them: each has only its place and its `per` level.
     pub fn locate(&self, recording: &Recording) -> Result<Vec<Epoch>> {
         let mut cuts = protocol::cut(&self.protocol, &self.rules, recording)?;
@@ -171,6 +197,7 @@ impl Plan {
         }
         let cuts: Vec<Cut> =
             cuts.into_iter().flat_map(|cut| protocol::count_out(cut.clone(), prepared[&cut.rule.method].1)).collect();
+        let resolution_ms = measures::resolution_ms(recording);
         let measure = |cut: &Cut| {
             let (method, beats, analyser) = &prepared[&cut.rule.method];
             let mut row = Row::new(&self.columns);
@@ -180,11 +207,15 @@ impl Plan {
             let quality = beats.quality(cut.span);
             let status = judge(quality, method);
             if status == Status::Ok {
-                measures::measure(&Source { recording, beats, analyser, method, cut }, &mut row);
+                measures::measure(&Source { recording, beats, analyser, method, cut, resolution_ms }, &mut row);
             }
             self.epoch(cut, status, Some(quality), row)
         };
-        Ok(Measured { epochs: cuts.par_iter().map(measure).collect(), quality: cleaned[0].1.quality(recording.span()) })
+        Ok(Measured {
+            epochs: cuts.par_iter().map(measure).collect(),
+            quality: cleaned[0].1.quality(recording.span()),
+            recalled: false,
+        })
     }
 
     fn epoch(&self, cut: &Cut, status: Status, quality: Option<Quality>, mut row: Row) -> Epoch {
@@ -200,6 +231,7 @@ impl Plan {
             status,
             quality,
             omissions: row.omissions,
+            cautions: row.cautions,
             values: row.values.into(),
         }
     }

@@ -1,12 +1,14 @@
 //! A recording as it was read: beats on a clock, with any channels and events beside them.
 
+use serde::{Deserialize, Serialize};
+
 use crate::clock::WallClock;
 use crate::error::{InputError, Result};
 use crate::limits::LONGEST_RECORDING;
 use crate::time::{Span, Time};
 
 /// One heartbeat, with the interval that it ends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Beat {
     /// When it fell, on the recording's clock.
@@ -20,7 +22,7 @@ pub struct Beat {
 }
 
 /// What an interval was taken for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Label {
     /// Nothing was found wrong with it.
@@ -37,6 +39,8 @@ pub enum Label {
     Interpolated,
     /// It is an artefact that cannot be mended in the time it has. It enters no measure.
     SetAside,
+    /// An edit made it or vouches for it, so correction leaves it alone.
+    Reviewed,
 }
 
 impl Label {
@@ -50,6 +54,7 @@ impl Label {
             Self::Ectopic => "ectopic",
             Self::Interpolated => "interpolated",
             Self::SetAside => "set-aside",
+            Self::Reviewed => "reviewed",
         }
     }
 }
@@ -75,7 +80,7 @@ impl Beat {
 }
 
 /// A quantity that was logged beside the beats.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Channel {
     /// The name that it was asked for by.
@@ -113,8 +118,10 @@ impl Event {
 #[non_exhaustive]
 pub struct Recording {
     /// At least two, in order of time; the first has no interval.
-    beats: Vec<Beat>,
+    pub(crate) beats: Vec<Beat>,
     pub(crate) clock: Option<WallClock>,
+    /// The phase boundaries that edits have moved, each from one time to another.
+    pub(crate) shifts: Vec<(Time, Time)>,
     /// The name of the file's format.
     pub format: &'static str,
     /// The channels that were asked for.
@@ -175,6 +182,7 @@ impl Recording {
         let recording = Self {
             beats,
             clock: None,
+            shifts: Vec::new(),
             format: "",
             channels: Vec::new(),
             events: Vec::new(),

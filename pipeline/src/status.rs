@@ -1,6 +1,10 @@
 //! Whether an epoch was measured, and why some of its measures may be empty.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
+
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::time::Time;
 
@@ -10,7 +14,7 @@ use crate::time::Time;
 /// use vagal_pipeline::Status;
 /// assert_eq!(Status::TooMuchGap(12.34).to_string(), "too much gap (12.3%)");
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Status {
     /// It was measured.
@@ -74,7 +78,7 @@ impl fmt::Display for Status {
 }
 
 /// Why a measure is empty in an epoch that was measured.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Omission {
     /// The epoch holds too few samples for any spectrum.
@@ -82,7 +86,7 @@ pub enum Omission {
     /// Over half of the epoch's windows pass an end of the recording or lie in gaps.
     TooFewWindows,
     /// The window holds fewer than `min_cycles` cycles of this band's lower edge.
-    TooFewCycles(&'static str),
+    TooFewCycles(#[serde(deserialize_with = "word")] Word),
     /// A power is zero, so it has no logarithm or ratio.
     NoPower,
     /// Too many of the beats have no pressure for its spectrum.
@@ -90,9 +94,9 @@ pub enum Omission {
     /// Pressure and RR are not coherent enough in a band for a gain.
     LowCoherence,
     /// The epoch has too few beats, or too little time, for this.
-    TooShortFor(&'static str),
+    TooShortFor(#[serde(deserialize_with = "word")] Word),
     /// These intervals give this no value.
-    Undefined(&'static str),
+    Undefined(#[serde(deserialize_with = "word")] Word),
 }
 
 impl fmt::Display for Omission {
@@ -110,4 +114,16 @@ impl fmt::Display for Omission {
             Self::NoPower => write!(out, "no logarithm or ratio: a power is zero"),
         }
     }
+}
+
+/// Under a name of its own, so that serde does not try to borrow it.
+type Word = &'static str;
+
+/// There are only a few such words, and each is kept once.
+fn word<'de, D: Deserializer<'de>>(from: D) -> Result<Word, D::Error> {
+    static KNOWN: Mutex<BTreeSet<Word>> = Mutex::new(BTreeSet::new());
+    let (text, mut known) = (String::deserialize(from)?, KNOWN.lock().unwrap_or_else(PoisonError::into_inner));
+    let word = known.get(text.as_str()).copied().unwrap_or_else(|| text.leak());
+    known.insert(word);
+    Ok(word)
 }

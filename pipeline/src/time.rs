@@ -5,6 +5,8 @@ use std::iter::Sum;
 use std::ops::{Add, AddAssign, Mul, Neg, Range, Sub};
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 /// A time on a recording's clock, or a duration.
 ///
 /// ```
@@ -12,7 +14,7 @@ use std::str::FromStr;
 /// assert_eq!("1min 30s".parse(), Ok(Time::from_seconds(90.0)));
 /// assert_eq!("1:30".parse(), Ok(Time::from_ms(90_000.0)));
 /// ```
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Time(pub(crate) i64);
 
 impl Time {
@@ -174,7 +176,7 @@ pub(crate) fn colon_duration(text: &str) -> Option<Time> {
 /// let span = Span { start: Time::ZERO, end: Time::from_seconds(60.0) };
 /// assert_eq!(span.length().to_string(), "1 min");
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Span {
     /// The time that it follows.
     pub start: Time,

@@ -22,11 +22,13 @@ fn noise(count: usize) -> Vec<f64> {
 
 #[test]
 fn a_sine_has_the_poincare_axes_and_capacities_of_its_formula() {
-    let sine = || (0..4000).map(|beat| 800.0 + 20.0 * (0.7 * f64::from(beat)).sin());
-    assert_near(asked(sine(), "sd1"), 20.0 * 0.35_f64.sin(), 1e-3);
-    assert_near(asked(sine(), "sd2"), 20.0 * 0.35_f64.cos(), 1e-3);
+    // A golden period spreads the beats evenly over the phases, as the formulas assume.
+    let turn = std::f64::consts::TAU / 8.618_034;
+    let sine = || (0..4000).map(|beat| 800.0 + 20.0 * (turn * f64::from(beat)).sin());
+    assert_near(asked(sine(), "sd1"), 20.0 * (turn / 2.0).sin(), 1e-3);
+    assert_near(asked(sine(), "sd2"), 20.0 * (turn / 2.0).cos(), 1e-3);
     // The contrast is A (sin ω/2 + sin 3ω/2) / 2 times a cosine, whose positive half has a mean of 2/π.
-    let capacity = 20.0 * (0.35_f64.sin() + 1.05_f64.sin()) / std::f64::consts::PI;
+    let capacity = 20.0 * ((turn / 2.0).sin() + (1.5 * turn).sin()) / std::f64::consts::PI;
     assert_near(asked(sine(), "dc"), capacity, 2e-3);
     assert_near(asked(sine(), "ac"), -capacity, 2e-3);
 }
@@ -83,9 +85,12 @@ fn a_triangular_histogram_gives_its_base() {
 
 #[test]
 fn the_stress_index_is_the_root_of_baevskys() {
-    // Of 740, 800, 860 and 800 ms, half lie in the fullest bin; the median is 0.8 s and the range 0.12 s.
-    let intervals = [800.0, 740.0, 800.0, 860.0].into_iter().cycle().take(401);
-    assert_near(asked(intervals, "stress_index"), (50.0_f64 / (2.0 * 0.8 * 0.12)).sqrt(), 0.03);
+    // The swing fades in and out, so that there is no trend to remove. It has a median of 0.8 s and a range of 0.12 s.
+    let swing =
+        |beat: u32| [0.0, -60.0, 0.0, 60.0][beat as usize % 4] * (f64::from(beat.min(400 - beat)) / 100.0).min(1.0);
+    let in_fullest_pct = (0..400).filter(|&beat| swing(beat).abs() < 25.0).count() as f64 / 4.0;
+    let index = asked((0..400).map(|beat| 800.0 + swing(beat)), "stress_index");
+    assert_near(index, (in_fullest_pct / (2.0 * 0.8 * 0.12)).sqrt(), 0.03);
 }
 
 #[test]

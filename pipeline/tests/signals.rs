@@ -144,7 +144,7 @@ fn each_beat_has_its_pressure_but_not_in_a_flush_or_a_recalibration() {
         assert!(channel.samples.len() + 16 > beats.len());
         for (time, value) in &channel.samples {
             assert!(!matches!(time.seconds() as u32, 51..54 | 121..124), "{time}");
-            assert_near(Some(*value), expected, 0.04);
+            assert!((value / expected - 1.0).abs() <= 0.04, "{} at {time}: {value}", channel.name);
         }
     }
 }

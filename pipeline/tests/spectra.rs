@@ -82,7 +82,10 @@ fn the_other_spectra_give_a_sine_its_power() {
     }
     // A wavelet's octaves overlap a little, and add up to the variance.
     for (hz, band) in [(0.25, "hf"), (0.09, "lf")] {
-        assert_near(measure(&sine(600.0, hz), &wavelet, "tp"), 1250.0, 0.01);
+        // What a cubic spline keeps of a wave's amplitude, at x / π cycles for each beat.
+        let x = std::f64::consts::PI * hz * 0.8;
+        let kept = (x.sin() / x).powi(4) * 3.0 / (2.0 + (2.0 * x).cos());
+        assert_near(measure(&sine(600.0, hz), &wavelet, "tp"), 1250.0 * kept * kept, 0.01);
         assert!(measure(&sine(600.0, hz), &wavelet, band) > Some(0.9 * 1250.0));
     }
 }

@@ -6,7 +6,7 @@ use vagal_pipeline::Measure;
 
 use crate::frame::Frame;
 use crate::problem::{Problem, Problems, Result, count_of, list_of};
-use crate::study::analysis::{Aggregate, Analysis};
+use crate::study::analysis::{Aggregate, Analysis, TestKind};
 use crate::study::node::Name;
 use crate::study::selection::Selection;
 
@@ -88,7 +88,7 @@ impl Design {
             frame
                 .resolve("", &"hr".into())
                 .ok()
-                .filter(|_| analysis.test == crate::study::analysis::TestKind::VagalThreshold),
+                .filter(|_| matches!(analysis.test, TestKind::VagalThreshold | TestKind::DfaThreshold)),
         );
         for condition in &analysis.selection.0 {
             is_whole &= problems.take(frame.mask(&Selection(vec![condition.clone()]))).is_some();
@@ -284,6 +284,11 @@ impl Design {
                 .then(order(a.value, b.value))
         });
         observations
+    }
+
+    /// The levels and the rows of each subject's cells.
+    pub fn cells(&self) -> impl Iterator<Item = (&[usize], &[usize])> {
+        self.cells.iter().map(|cell| (&cell.levels[..], &cell.rows[..]))
     }
 
     pub fn with_role(&self, role: Role) -> Vec<usize> {

@@ -2,10 +2,12 @@
 
 mod agreement;
 mod assumptions;
+pub mod conditions;
 mod correlation;
 mod counts;
 pub mod curve_shape;
 mod design;
+mod dfa_threshold;
 mod factorial;
 mod families;
 pub mod finding;
@@ -46,6 +48,8 @@ pub struct Analysed {
     pub points: Vec<Points>,
     pub findings: Vec<Finding>,
     pub left_out: Vec<LeftOut>,
+    /// The epochs behind each cell that it compares.
+    pub conditions: Vec<conditions::Condition>,
     pub notes: Vec<String>,
     /// How its table was derived.
     pub history: Vec<String>,
@@ -102,6 +106,7 @@ pub fn run(analysis: &Analysis, frame: &Frame, problems: &mut Problems) -> Optio
             .map(|(subject, reason)| LeftOut { subject: subject.clone(), measure: None, reason: reason.clone() })
             .collect(),
         notes: design.notes.clone(),
+        conditions: conditions::of(analysis, &design),
         categories,
         cells,
         points,
@@ -169,6 +174,7 @@ fn run_measure(analysis: &Analysis, design: &Design, measure: usize, analysed: &
             TestKind::Mixed => factorial::mixed(&sample, analysed),
             TestKind::Regression => regression::run(&sample, analysed),
             TestKind::VagalThreshold => threshold::run(&sample, analysed),
+            TestKind::DfaThreshold => dfa_threshold::run(&sample, analysed),
             TestKind::CurveShape => curve_shape::run(&sample, analysed),
             TestKind::Agreement => agreement::run(&sample, analysed),
             TestKind::Pearson | TestKind::Spearman | TestKind::Rmcorr => correlation::run(&sample, analysed),

@@ -25,6 +25,7 @@ pub struct Fit {
 pub fn terms(analysis: &Analysis) -> &'static [&'static str] {
     match analysis.test {
         TestKind::VagalThreshold => &["threshold", "power", "hr", "breakpoint", "breakpoint_power"],
+        TestKind::DfaThreshold => &["load_075", "hr_075", "load_05", "hr_05"],
         TestKind::CurveShape => &["r2_linear", "r2_quadratic", "quadratic_share"],
         _ if analysis.degree == 1 => &["intercept", "slope", "r2"],
         _ => &["intercept", "slope", "quadratic", "r2"],
@@ -33,6 +34,14 @@ pub fn terms(analysis: &Analysis) -> &'static [&'static str] {
 
 pub fn points_of(own: &[&Observation]) -> Vec<(f64, f64)> {
     own.iter().filter_map(|observation| observation.predictor.zip(observation.value)).collect()
+}
+
+/// A subject's heart rate at a load, between the stages. It rides along as the only covariate.
+pub fn rate_at(own: &[&Observation], load: f64) -> Option<f64> {
+    let rates: Vec<(f64, f64)> =
+        own.iter().filter_map(|observation| observation.predictor.zip(*observation.covariates.first()?)).collect();
+    let pair = rates.windows(2).find(|pair| pair[0].0 <= load && load <= pair[1].0)?;
+    Some(pair[0].1 + (pair[1].1 - pair[0].1) * (load - pair[0].0) / (pair[1].0 - pair[0].0))
 }
 
 /// Keeps the subjects' fits, and adds a finding for the mean of each term. Returns those means.
@@ -62,6 +71,10 @@ pub fn word(term: &str) -> &str {
         "power" => "value at the threshold",
         "hr" => "HR at the threshold",
         "breakpoint_power" => "value at the breakpoint",
+        "load_075" => "load at 0.75",
+        "hr_075" => "HR at 0.75",
+        "load_05" => "load at 0.5",
+        "hr_05" => "HR at 0.5",
         "r2_linear" => "linear R²",
         "r2_quadratic" => "quadratic R²",
         "quadratic_share" => "share quadratic",
@@ -77,8 +90,8 @@ pub fn heading(measure: &Measure, predictor: &Measure, term: &str) -> Measure {
     let unit = match term {
         "slope" => format!("{} per {per}", measure.unit),
         "quadratic" => format!("{} per ({per})²", measure.unit),
-        "threshold" | "breakpoint" => predictor.unit.clone(),
-        "hr" => "bpm".into(),
+        "threshold" | "breakpoint" | "load_075" | "load_05" => predictor.unit.clone(),
+        "hr" | "hr_075" | "hr_05" => "bpm".into(),
         "r2" | "r2_linear" | "r2_quadratic" | "quadratic_share" => String::new(),
         _ => measure.unit.clone(),
     };

@@ -23,17 +23,10 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
             found("threshold", vagal_stats::vagal_threshold(&x, &y)),
             found("breakpoint", vagal_stats::breakpoint(&x, &y)),
         );
-        // The heart rate rides along as the only covariate.
-        let rates: Vec<(f64, f64)> =
-            own.iter().filter_map(|observation| observation.predictor.zip(*observation.covariates.first()?)).collect();
-        let rate_at = |load: f64| {
-            let pair = rates.windows(2).find(|pair| pair[0].0 <= load && load <= pair[1].0)?;
-            Some(pair[0].1 + (pair[1].1 - pair[0].1) * (load - pair[0].0) / (pair[1].0 - pair[0].0))
-        };
         let values = vec![
             threshold.map(|at| at.0),
             threshold.map(|at| at.1),
-            threshold.and_then(|at| rate_at(at.0)),
+            threshold.and_then(|at| per_subject::rate_at(own, at.0)),
             breakpoint.map(|at| at.0),
             breakpoint.map(|at| at.1),
         ];

@@ -4,10 +4,12 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use vagal_pipeline::{InputError, Method, NoteOptions, Part, Plan, ReadOptions, Recording, read_each};
+use sha2::{Digest, Sha256};
+use vagal_pipeline::{Cache, Edit, InputError, Method, NoteOptions, Part, Plan, ReadOptions, Recording};
 
 use super::pattern::{Match, Pattern, fill};
-use super::{Cohort, Depth, Failed, Processed};
+use super::{Cohort, Depth, Failed, Processed, Source};
+use crate::edits::{Edits, Target};
 use crate::problem::{Problem, Result};
 use crate::study::Study;
 use crate::study::recordings::{NoteFile, RecordingSet};
@@ -36,18 +38,42 @@ pub struct Loader<'a> {
     subjects: Option<HashMap<String, Levels>>,
 }
 
-/// Reads a recording again, with its notes.
-pub fn reload(study: &Study, cohort: &Cohort, recording: &Processed) -> Result<Recording> {
+/// A recording with its notes, as it is before any edit.
+pub struct Unedited {
+    pub recording: Recording,
+    pub target: Target,
+    pub protocol: Option<String>,
+    /// The files that its beats were found in, if it is a waveform.
+    signal_files: Vec<PathBuf>,
+}
+
+impl Unedited {
+    /// What edits name it by. A later detector may time the same ECG a little differently, and a table
+    /// may gain other subjects; so an ECG is named by its files, and any other recording by its beats.
+    pub fn sha256(&self, cache: &Cache) -> Result<String> {
+        sha256(&self.recording, &self.signal_files, cache)
+    }
+
+    pub fn edited(mut self, edits: &Edits, cache: &Cache) -> Result<(Recording, Vec<Edit>)> {
+        let sha256 = |recording: &Recording| sha256(recording, &self.signal_files, cache);
+        let applied = edits.apply(&self.target, self.protocol.as_deref(), sha256, &mut self.recording)?;
+        Ok((self.recording, applied))
+    }
+}
+
+fn sha256(recording: &Recording, signal_files: &[PathBuf], cache: &Cache) -> Result<String> {
+    let hash = |path: &PathBuf| cache.sha256(path).map_err(|error| InputError::unreadable(path, &error).into());
+    let hashes = signal_files.iter().map(hash).collect::<Result<std::collections::BTreeSet<String>>>()?;
+    Ok(if hashes.is_empty() { recording.sha256() } else { format!("{:x}", Sha256::digest(String::from_iter(hashes))) })
+}
+
+/// Reads a recording again.
+pub fn reload(study: &Study, cohort: &Cohort, recording: &Processed) -> Result<Unedited> {
     let loader = Loader::new(study, cohort);
     let changed = || Problem::new(format!("{} has changed during the run", recording.file.name), "run the study again");
-    let part = loader.read(recording.set, &recording.file)?.into_iter().nth(recording.part).ok_or_else(changed)?;
-    loader.complete(
-        &study.recordings[recording.set],
-        part.recording?,
-        &recording.subject,
-        &recording.levels,
-        &mut Vec::new(),
-    )
+    let is_own = |part: &Part| Target::new(&recording.file.name, &part.factors) == recording.target;
+    let part = loader.read(recording.set, &recording.file)?.into_iter().find(is_own).ok_or_else(changed)?;
+    loader.unedited(recording.set, &recording.file, part, &recording.subject, &recording.levels, &mut Vec::new())
 }
 
 impl<'a> Loader<'a> {
@@ -71,12 +97,13 @@ impl<'a> Loader<'a> {
         if self.study.recordings[set].breathing_file.is_some() {
             (options.breathing, options.rate_hz) = (None, options.rate_hz.filter(|_| options.values.is_some()));
         }
-        read_each(&file.path, &options).map_err(|error| self.shorten(error))
+        self.cohort.source.cache.read_each(&file.path, &options).map_err(|error| self.shorten(error))
     }
 
     /// With the file's name from the data folder, so that a report does not depend on where that is.
     fn shorten(&self, mut error: InputError) -> Problem {
-        error.file = error.file.map(|file| file.strip_prefix(&self.cohort.data).map_or(file.clone(), PathBuf::from));
+        error.file =
+            error.file.map(|file| file.strip_prefix(&self.cohort.source.data).map_or(file.clone(), PathBuf::from));
         error.into()
     }
 
@@ -90,30 +117,35 @@ impl<'a> Loader<'a> {
         let mut outcome = Outcome { inputs: vec![(file.name.clone(), file.path.clone())], ..Outcome::default() };
         let parts = self.read(set, file).unwrap_or_else(|problem| {
             let (subject, levels) = identify(&[]);
-            outcome.failed.push(Failed { name: file.name.clone(), subject, levels, problem });
+            outcome.failed.push(Failed { name: file.name.clone(), file: file.name.clone(), subject, levels, problem });
             Vec::new()
         });
-        let one = |(index, part): (usize, Part)| {
+        let one = |part: Part| {
             let (subject, levels) = identify(&part.factors);
             let subject =
                 subject.unwrap_or_else(|| file.path.file_stem().unwrap_or_default().to_string_lossy().into_owned());
             let own: String = part.factors.iter().map(|(factor, level)| format!(" ({factor} {level})")).collect();
             let mut inputs = Vec::new();
             let processed = self.check_identity(&subject, &levels).and_then(|()| {
-                let recording = part.recording.map_err(|error| self.shorten(error))?;
-                let recording =
-                    self.complete(&self.study.recordings[set], recording, &subject, &levels, &mut inputs)?;
+                let Source { edits, cache, .. } = &*self.cohort.source;
+                let unedited = self.unedited(set, file, part, &subject, &levels, &mut inputs)?;
+                let target = unedited.target.clone();
+                let (recording, edits) = unedited.edited(edits, cache)?;
                 let plan = self.cohort.plans[set].as_ref().expect("only a set with a plan has files");
-                let (epochs, quality) = match depth {
-                    Depth::Locate => (plan.locate(&recording)?, None),
-                    Depth::Measure => plan.run(&recording).map(|measured| (measured.epochs, Some(measured.quality)))?,
+                let (epochs, quality, recalled) = match depth {
+                    Depth::Locate => (plan.locate(&recording)?, None, false),
+                    Depth::Measure => {
+                        cache.run(plan, &recording).map(|found| (found.epochs, Some(found.quality), found.recalled))?
+                    }
                 };
                 let is_waveform = recording.from_ecg;
                 let (span, simulated, notes) = (recording.span(), recording.simulated, recording.notes);
                 Ok(Processed {
                     set,
                     file: file.clone(),
-                    part: index,
+                    target,
+                    edits,
+                    recalled,
                     subject: subject.clone(),
                     levels: levels.clone(),
                     span,
@@ -130,11 +162,17 @@ impl<'a> Loader<'a> {
                     None if problem.place.is_some() => problem.cause,
                     None => format!("{}{own}: {}", file.name, problem.cause),
                 };
-                Failed { name: format!("{}{own}", file.name), subject: Some(subject), levels, problem }
+                Failed {
+                    name: format!("{}{own}", file.name),
+                    file: file.name.clone(),
+                    subject: Some(subject),
+                    levels,
+                    problem,
+                }
             };
             (processed.map_err(fail), inputs)
         };
-        for (processed, inputs) in parts.into_par_iter().enumerate().map(one).collect::<Vec<_>>() {
+        for (processed, inputs) in parts.into_par_iter().map(one).collect::<Vec<_>>() {
             outcome.inputs.extend(inputs);
             match processed {
                 Ok(recording) => outcome.recordings.push(recording),
@@ -142,6 +180,25 @@ impl<'a> Loader<'a> {
             }
         }
         outcome
+    }
+
+    fn unedited(
+        &self,
+        set: usize,
+        file: &Match,
+        part: Part,
+        subject: &str,
+        levels: &Levels,
+        inputs: &mut Vec<(String, PathBuf)>,
+    ) -> Result<Unedited> {
+        let (set, recording) = (&self.study.recordings[set], part.recording.map_err(|error| self.shorten(error))?);
+        let signal_files = [&file.path].into_iter().chain(&recording.companions).filter(|_| recording.from_ecg);
+        Ok(Unedited {
+            signal_files: signal_files.cloned().collect(),
+            target: Target::new(&file.name, &part.factors),
+            protocol: set.protocol_name().map(String::from),
+            recording: self.complete(set, recording, subject, levels, inputs)?,
+        })
     }
 
     fn check_identity(&self, subject: &str, levels: &Levels) -> Result<()> {
@@ -199,12 +256,13 @@ impl<'a> Loader<'a> {
             )?;
         }
         if let Some(file) = &set.breathing_file {
-            let path = self.cohort.data.join(fill(&file.text, &values).map_err(|problem| problem.at(&file.place))?);
+            let path =
+                self.cohort.source.data.join(fill(&file.text, &values).map_err(|problem| problem.at(&file.place))?);
             recording.add_breathing(&path, &set.options).map_err(|error| self.shorten(error))?;
             recording.companions.push(path);
         }
         let name = |path: &PathBuf| {
-            path.strip_prefix(&self.cohort.data)
+            path.strip_prefix(&self.cohort.source.data)
                 .ok()
                 .or(path.file_name().map(AsRef::as_ref))
                 .unwrap_or(path)
@@ -214,11 +272,11 @@ impl<'a> Loader<'a> {
         inputs.extend(recording.companions.iter().map(|path| (name(path), path.clone())));
         let mut locate = |notes: &NoteFile| -> Result<(PathBuf, NoteOptions)> {
             let name = fill(&notes.file.text, &values).map_err(|problem| problem.at(&notes.file.place))?;
-            let plain = self.cohort.data.join(&name);
+            let plain = self.cohort.source.data.join(&name);
             let path = match if plain.exists() {
                 Vec::new()
             } else {
-                Pattern::parse(&name)?.find(&self.cohort.data, &|_| None)?
+                Pattern::parse(&name)?.find(&self.cohort.source.data, &|_| None)?
             }
             .as_slice()
             {

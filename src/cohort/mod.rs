@@ -4,19 +4,24 @@ mod epochs;
 pub mod grid;
 mod load;
 pub mod pattern;
+mod shard;
 mod tables;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use indicatif::{ParallelProgressIterator, ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use vagal_pipeline::{Epoch, Plan, Quality, Span};
+use vagal_pipeline::{Cache, Edit, Epoch, Plan, Quality, Span};
 
 pub use self::epochs::{RESERVED, epoch_columns, epoch_frame};
-pub use self::load::{Loader, reload};
+use self::load::Loader;
+pub use self::load::{Unedited, reload};
 use self::pattern::Match;
+pub use self::shard::Shard;
 pub use self::tables::read_table;
+use crate::edits::{Edits, Target};
 use crate::frame::Frame;
 use crate::problem::{Problem, Problems};
 use crate::study::Study;
@@ -29,14 +34,24 @@ pub enum Depth {
     Measure,
 }
 
+/// Where the recordings come from, and what stands between the disk and the plan.
+#[derive(Debug)]
+pub struct Source {
+    pub data: PathBuf,
+    pub edits: Edits,
+    pub cache: Cache,
+}
+
 /// One recording, once its beats have been let go.
 #[derive(Debug, Clone)]
 pub struct Processed {
     /// Which of the study's `[[recordings]]` it belongs to.
     pub set: usize,
     pub file: Match,
-    /// Its place among the recordings of its file.
-    pub part: usize,
+    pub target: Target,
+    pub edits: Vec<Edit>,
+    /// Whether its epochs came from the cache.
+    pub recalled: bool,
     pub subject: String,
     /// Its other factors.
     pub levels: Vec<(String, String)>,
@@ -53,13 +68,17 @@ pub struct Processed {
 #[derive(Debug, Clone)]
 pub struct Failed {
     pub name: String,
+    /// The file, or else the pattern.
+    pub file: String,
     pub subject: Option<String>,
     pub levels: Vec<(String, String)>,
     pub problem: Problem,
 }
 
 pub struct Cohort {
-    pub data: PathBuf,
+    pub source: Arc<Source>,
+    /// The files that match, each with the number of its `[[recordings]]`.
+    pub files: Vec<(usize, Match)>,
     /// One for each of the study's `[[recordings]]`, unless it has a problem.
     pub plans: Vec<Option<Plan>>,
     pub subjects: Option<Frame>,
@@ -71,7 +90,16 @@ pub struct Cohort {
 }
 
 impl Cohort {
-    pub fn gather(study: &Study, data: &Path, depth: Depth, problems: &mut Problems) -> Self {
+    pub fn gather(study: &Study, source: &Arc<Source>, depth: Depth, problems: &mut Problems) -> Self {
+        let mut cohort = Self::list(study, source, problems);
+        cohort.process(study, depth);
+        cohort.refuse_unused_edits(study, problems);
+        cohort
+    }
+
+    /// With its tables and the names of its files, and no recording yet.
+    pub fn list(study: &Study, source: &Arc<Source>, problems: &mut Problems) -> Self {
+        let data = &source.data;
         let mut inputs = BTreeMap::new();
         let mut table = |name: &str, file: &crate::study::TableFile, is_subjects: bool| {
             inputs.insert(file.file.text.clone(), data.join(&file.file.text));
@@ -85,7 +113,8 @@ impl Cohort {
             study.measurements.iter().filter_map(|(name, file)| table(&name.text, file, false)).collect();
         let plans = study.recordings.iter().map(|set| problems.take(load::plan(study, set))).collect();
         let mut cohort = Self {
-            data: data.to_owned(),
+            source: Arc::clone(source),
+            files: Vec::new(),
             plans,
             subjects,
             measurements,
@@ -93,9 +122,33 @@ impl Cohort {
             failed: Vec::new(),
             inputs,
         };
-        let files = cohort.find_files(study);
-        cohort.process(study, &files, depth);
+        cohort.files = cohort.find_files(study);
         cohort
+    }
+
+    /// For another form of the study, with only some of the files.
+    pub fn with_files(&self, study: &Study, files: Vec<(usize, Match)>) -> Self {
+        Self {
+            source: Arc::clone(&self.source),
+            plans: study.recordings.iter().map(|set| load::plan(study, set).ok()).collect(),
+            subjects: self.subjects.clone(),
+            measurements: self.measurements.clone(),
+            recordings: Vec::new(),
+            failed: Vec::new(),
+            inputs: BTreeMap::new(),
+            files,
+        }
+    }
+
+    fn refuse_unused_edits(&self, study: &Study, problems: &mut Problems) {
+        let protocols_of = |target: &Target| {
+            let own = self.recordings.iter().filter(|recording| recording.target == *target);
+            let is_known = self.failed.iter().all(|failed| failed.file != target.file);
+            is_known.then(|| own.map(|own| study.recordings[own.set].protocol_name().map(String::from)).collect())
+        };
+        if !self.recordings.is_empty() && self.plans.iter().all(Option::is_some) {
+            self.source.edits.refuse_unused(protocols_of, problems);
+        }
     }
 
     fn find_files(&mut self, study: &Study) -> Vec<(usize, Match)> {
@@ -105,8 +158,11 @@ impl Cohort {
         };
         let mut files = Vec::new();
         for (index, set) in study.recordings.iter().enumerate().filter(|(index, _)| self.plans[*index].is_some()) {
-            let folder =
-                if self.data.as_os_str().is_empty() { "this folder".into() } else { self.data.display().to_string() };
+            let folder = if self.source.data.as_os_str().is_empty() {
+                "this folder".into()
+            } else {
+                self.source.data.display().to_string()
+            };
             let nothing = || {
                 Problem::new(
                     format!("no file matches `{}` in {folder}", set.files.text),
@@ -115,12 +171,13 @@ impl Cohort {
             };
             match set
                 .pattern
-                .find(&self.data, &known)
+                .find(&self.source.data, &known)
                 .and_then(|found| if found.is_empty() { Err(nothing()) } else { Ok(found) })
             {
                 Ok(found) => files.extend(found.into_iter().map(|file| (index, file))),
                 Err(problem) => self.failed.push(Failed {
                     name: set.files.text.clone(),
+                    file: set.files.text.clone(),
                     subject: None,
                     levels: Vec::new(),
                     problem: problem.at(&set.files.place),
@@ -130,7 +187,8 @@ impl Cohort {
         files
     }
 
-    fn process(&mut self, study: &Study, files: &[(usize, Match)], depth: Depth) {
+    pub fn process(&mut self, study: &Study, depth: Depth) {
+        let files = &self.files;
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, {eta} left")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = ProgressBar::new(files.len() as u64).with_style(style);
@@ -146,6 +204,16 @@ impl Cohort {
         self.recordings.sort_by(|a, b| crate::frame::order::natural(&a.subject, &b.subject));
     }
 
+    /// Stands for all that is done to one of the files, under each of these forms of the study.
+    pub fn work_on(&self, studies: &[Study]) -> impl Fn(&(usize, Match)) -> String {
+        let settings = |set: usize| {
+            let plans = studies.iter().map(|study| Some(load::plan(study, &study.recordings[set]).ok()?.fingerprint()));
+            format!("{:?}", (&studies[0].recordings[set].options, plans.collect::<Vec<_>>()))
+        };
+        let settings: Vec<String> = (0..self.plans.len()).map(settings).collect();
+        move |(set, file)| format!("{} {} {}", file.name, settings[*set], self.source.edits.fingerprint(&file.name))
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.recordings.iter().any(|recording| recording.simulated)
             || self.subjects.iter().chain(&self.measurements).any(|table| table.simulated)
@@ -159,6 +227,11 @@ impl Cohort {
 }
 
 impl Processed {
+    /// The shares that were corrected and in gaps, added up.
+    pub fn loss_pct(&self) -> f64 {
+        self.quality.map_or(0.0, |quality| quality.corrected_pct + quality.gap_pct)
+    }
+
     pub fn level(&self, factor: &str) -> Option<&str> {
         self.levels.iter().find(|(name, _)| name == factor).map(|(_, level)| level.as_str())
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Arg, ArgAction, ArgMatches, Command};
+use clap::{ArgMatches, Command};
 use vagal_pipeline::{Beats, Column, read_each};
 
 use super::{Outcome, flag_table, format_arg, given, jobs_arg, path_arg, refuse_call, subcommand};
@@ -21,13 +21,7 @@ pub fn command() -> Command {
     )
     .arg(path_arg("file", "FILE", "The recording").required(true))
     .args([format_arg(), jobs_arg()])
-    .arg(
-        Arg::new("breaths")
-            .long("breaths")
-            .action(ArgAction::SetTrue)
-            .requires("breathing")
-            .help("List the breaths in place of the beats"),
-    )
+    .arg(super::switch("breaths", "List the breaths in place of the beats").requires("breathing"))
     .args(args(BEAT_KEYS, "Method"))
     .args(args(READ_KEYS, "Reading").chain(args(TEXT_KEYS, "Reading")))
 }

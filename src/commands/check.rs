@@ -23,7 +23,8 @@ pub fn command() -> Command {
 
 pub fn execute(matches: &ArgMatches) -> Outcome {
     let mut session = Session::open(&given::<PathBuf>(matches, "study"))?;
-    let cohort = session.work(path(matches, "data"), Depth::Locate, false).cohort;
+    let source = session.source(path(matches, "data"), vagal_pipeline::Cache::none());
+    let cohort = session.work(&source, Depth::Locate, false).cohort;
     print(&grid(&session.study, &cohort), Format::Table)?;
     session.verdict()?;
     let misfits = cohort.epochs().filter(|(.., epoch)| epoch.status != vagal_pipeline::Status::Ok).count();

@@ -2,10 +2,12 @@
 
 mod beats;
 mod check;
+mod completions;
 mod hrv;
 mod init;
 mod inspect;
 mod reproduce;
+mod review;
 mod run;
 mod schema;
 mod simulate;
@@ -27,17 +29,19 @@ type Outcome = Result<(), Failure>;
 /// How to describe a subcommand, and how to run it.
 type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
 
-const SUBCOMMANDS: [Subcommand; 10] = [
+const SUBCOMMANDS: [Subcommand; 12] = [
     (reproduce::command, reproduce::execute),
     (init::command, init::execute),
     (check::command, check::execute),
     (run::command, run::execute),
+    (review::command, review::execute),
     (hrv::command, hrv::execute),
     (beats::command, beats::execute),
     (inspect::command, inspect::execute),
     (stats::command, stats::execute),
     (simulate::command, simulate::execute),
     (schema::command, schema::execute),
+    (completions::command, completions::execute),
 ];
 
 fn command() -> Command {
@@ -73,6 +77,15 @@ fn study_args() -> [Arg; 2] {
         path_arg("study", "STUDY", "The study file").required(true),
         path_arg("data", "DIR", "The folder that its paths start from; by default its own").long("data"),
     ]
+}
+
+fn out_arg() -> Arg {
+    path_arg("out", "DIR", "The folder of results and of their cache; by default `results` beside the study file")
+        .long("out")
+}
+
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(clap::ArgAction::SetTrue).help(help)
 }
 
 fn jobs_arg() -> Arg {

@@ -13,6 +13,7 @@ use super::{Outcome, given, jobs_arg, path_arg, seed_arg, subcommand};
 use crate::builtin::{self, SIMULATION, STUDY};
 use crate::output::terminal::emit;
 use crate::problem::Failure;
+use crate::session::Session;
 
 pub fn command() -> Command {
     subcommand(
@@ -46,7 +47,9 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
         let (folder, data) = (out.join(name), out.join(name).join("data"));
         builtin::unpack(&builtin::files(name), &folder)?;
         simulate(&folder.join(SIMULATION), &data, seed)?;
-        Ok(run(&folder.join(STUDY), Some(&data), Some(&folder), false)?.summary)
+        let mut session = Session::open(&folder.join(STUDY))?;
+        let source = session.source(Some(&data), vagal_pipeline::Cache::none());
+        Ok(run(session, &source, folder, false)?.summary)
     };
     for summary in Vec::from_iter(names).par_iter().map(one).collect::<Vec<_>>() {
         let summary = summary?;

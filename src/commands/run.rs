@@ -1,46 +1,93 @@
 //! `vagal run`: the whole study.
 
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
-use clap::{Arg, ArgAction, ArgMatches, Command};
-use rayon::prelude::*;
-use vagal_pipeline::{Column, write_parquet};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use vagal_pipeline::Cache;
 
-use super::{Outcome, given, jobs_arg, path, path_arg, study_args, subcommand};
-use crate::analysis::table::{statistics, summaries};
-use crate::cohort::Depth;
-use crate::output::folder::Folder;
+use super::{Outcome, given, jobs_arg, out_arg, path, study_args, subcommand, switch};
+use crate::cohort::{Depth, Shard, Source};
+use crate::output::folder::{self, Folder};
+use crate::output::manifest;
+use crate::output::results::{write_report, write_tables};
 use crate::output::terminal::{emit, tell};
-use crate::output::{csv, manifest, marked, wide, workbook};
-use crate::problem::{Failure, Problem, Result, count_of};
-use crate::report::document::Block;
-use crate::report::{self, Material};
+use crate::problem::{Failure, count_of, printable};
+use crate::report::Material;
 use crate::session::Session;
-use crate::{comparison, warnings};
+use crate::slurm::{self, Request};
+use crate::{shards, warnings};
+
+/// What a run did not use stays in the cache this long, for a user who goes back to earlier settings.
+const KEPT: Duration = Duration::from_secs(7 * 24 * 3600);
 
 pub fn command() -> Command {
+    let cluster = [
+        Arg::new("shard")
+            .long("shard")
+            .value_name("I/N")
+            .value_parser(value_parser!(Shard))
+            .help("Compute only the Ith of N shares of the files, into the cache; a plain run then collects them"),
+        switch("slurm", "Submit the recordings as a job array, and the statistics as a dependent job")
+            .conflicts_with("shard"),
+        Arg::new("tasks")
+            .long("tasks")
+            .value_name("N")
+            .value_parser(value_parser!(NonZeroUsize))
+            .requires("slurm")
+            .help("The most tasks in the array; by default 200"),
+        switch("no-wait", "Return once the jobs are submitted").requires("slurm"),
+        Arg::new("sbatch")
+            .value_name("SBATCH-OPTION")
+            .value_parser(value_parser!(OsString))
+            .num_args(0..)
+            .last(true)
+            .requires("slurm")
+            .help("Passed on to sbatch, as in -- --partition=short --time=2:00:00"),
+        // The dependent job, which is told the array's id and its number of tasks.
+        Arg::new("after-array").long("after-array").num_args(2).value_parser(value_parser!(usize)).hide(true),
+    ];
     subcommand("run", "Runs a study: epochs, statistics and a report", "vagal run my-study/study.toml")
         .args(study_args())
-        .arg(path_arg("out", "DIR", "Where the results go; by default `results` beside the study file").long("out"))
-        .arg(
-            Arg::new("keep-going")
-                .long("keep-going")
-                .action(ArgAction::SetTrue)
-                .help("Leave out the recordings that fail, and name them in the report"),
-        )
+        .arg(out_arg())
+        .arg(switch("keep-going", "Leave out the recordings that fail, and name them in the report"))
+        .arg(switch("no-cache", "Compute everything, and keep none of it").conflicts_with_all(["shard", "slurm"]))
         .arg(jobs_arg())
+        .next_help_heading("Cluster")
+        .args(cluster)
 }
 
 pub fn execute(matches: &ArgMatches) -> Outcome {
-    let report = run(
-        &given::<PathBuf>(matches, "study"),
-        path(matches, "data"),
-        path(matches, "out"),
-        matches.get_flag("keep-going"),
-    )?;
-    report.warnings.iter().for_each(tell);
-    Ok(emit(|out| writeln!(out, "{}", report.summary))?)
+    let mut session = Session::open(&given::<PathBuf>(matches, "study"))?;
+    let (out, keep_going) = (session.out(path(matches, "out")), matches.get_flag("keep-going"));
+    let cache = if matches.get_flag("no-cache") { Cache::none() } else { folder::cache(&out) };
+    let source = session.source(path(matches, "data"), cache);
+    let summary = if let Some(&shard) = matches.get_one::<Shard>("shard") {
+        shards::compute(&mut session, &source, shard, keep_going)?
+    } else if matches.get_flag("slurm") {
+        let request = Request {
+            out: &out,
+            keep_going,
+            most_tasks: matches.get_one::<NonZeroUsize>("tasks").map_or(200, |tasks| tasks.get()),
+            jobs: matches.get_one::<NonZeroUsize>("jobs").copied(),
+            waits: !matches.get_flag("no-wait"),
+            options: matches.get_many("sbatch").into_iter().flatten().cloned().collect(),
+        };
+        slurm::submit(&mut session, &source, &request)?
+    } else {
+        if let Some(&[array, tasks]) =
+            matches.get_many("after-array").map(|given| given.copied().collect::<Vec<usize>>()).as_deref()
+        {
+            slurm::refuse_failed_tasks(&mut session, &source, &out, array, tasks.max(1))?;
+        }
+        let finished = run(session, &source, out, keep_going)?;
+        finished.warnings.iter().for_each(tell);
+        finished.summary
+    };
+    Ok(emit(|out| writeln!(out, "{summary}"))?)
 }
 
 pub struct Finished {
@@ -48,25 +95,19 @@ pub struct Finished {
     pub warnings: Vec<String>,
 }
 
-pub fn run(
-    study: &Path,
-    data: Option<&Path>,
-    out: Option<&Path>,
-    keep_going: bool,
-) -> std::result::Result<Finished, Failure> {
-    let mut session = Session::open(study)?;
-    let outcome = session.work(data, Depth::Measure, keep_going);
+pub fn run(mut session: Session, source: &Arc<Source>, out: PathBuf, keep_going: bool) -> Result<Finished, Failure> {
+    let outcome = session.work(source, Depth::Measure, keep_going);
     let cohort = &outcome.cohort;
     session.verdict().map_err(|failure| match failure {
         Failure::Refused(text) if !keep_going && !cohort.failed.is_empty() && !cohort.recordings.is_empty() => {
             Failure::Refused(format!(
-                "{text}\nNothing was written. With --keep-going, the run leaves out the recordings that fail."
+                "{text}\nNo results were written. With --keep-going, the run leaves out the recordings that fail."
             ))
         }
         other => other,
     })?;
     let results = outcome.results.as_ref().expect("a study with no problem has results");
-    let warnings = warnings::find(cohort);
+    let warnings = warnings::find(cohort, &results.analyses);
     let material = Material {
         study: &session.study,
         cohort,
@@ -74,9 +115,9 @@ pub fn run(
         warnings: &warnings,
         panels: &outcome.panels,
         compared: &outcome.compared,
+        varied: &outcome.varied,
     };
 
-    let out = out.map_or_else(|| session.folder().join("results"), Path::to_owned);
     let folder = Folder::open(&out)?;
     let ((tables, pages), manifest) = rayon::join(
         || rayon::join(|| write_tables(&folder, &material), || write_report(&folder, &material)),
@@ -84,85 +125,29 @@ pub fn run(
     );
     let notes = pages.and(tables)?;
     let published = session.published_file();
-    folder.commit(manifest, cohort.inputs.values().chain([&session.path]).chain(&published).map(PathBuf::as_path))?;
+    let inputs = cohort.inputs.values().chain([&session.path, &source.edits.path]).chain(&published);
+    folder.commit(manifest, inputs.map(PathBuf::as_path))?;
+    source.cache.prune(KEPT);
 
     let left_out = cohort.failed.iter().map(|failed| format!("left out: {}", failed.problem.cause));
-    let lines = warnings.iter().map(|warning| format!("{}: {}", warning.kind.title().to_lowercase(), warning.affected));
+    let lines = warnings.lines.iter().map(|warning| format!("{}: {}", warning.kind.words().title, warning.affected));
+    let unkept = source.cache.fault().map(|error| format!("some epochs could not be kept for the next run: {error}"));
     let simulated = if cohort.is_simulated() { ", simulated" } else { "" };
+    let recalled = cohort.recordings.iter().filter(|recording| recording.recalled).count();
+    let recalled =
+        if recalled > 0 { format!("; {} from the cache", count_of(recalled, "recording")) } else { String::new() };
     Ok(Finished {
         summary: format!(
-            "{} ({}, {}{simulated})",
+            "{} ({}, {}{simulated}{recalled})",
             out.join("report.html").display(),
             count_of(cohort.recordings.len(), "recording"),
-            count_of(results.epochs.rows(), "epoch")
+            count_of(results.epochs.rows(), "epoch"),
         ),
         warnings: left_out
             .chain(lines)
             .chain(notes)
-            .map(|line| format!("warning: {}", crate::problem::printable(&line)))
+            .chain(unkept)
+            .map(|line| format!("warning: {}", printable(&line)))
             .collect(),
     })
-}
-
-/// Returns what the user should know about them.
-fn write_tables(folder: &Folder, material: &Material) -> Result<Option<String>> {
-    let Material { cohort, results, .. } = *material;
-    let simulated = cohort.is_simulated();
-    let mut tables: Vec<(String, Vec<Column>)> = vec![
-        ("epochs".into(), results.epochs.columns()),
-        ("statistics".into(), statistics(&results.analyses)),
-        ("summaries".into(), summaries(&results.analyses)),
-        ("recordings".into(), report::recordings(cohort)),
-    ];
-    let wide = wide::wide(
-        cohort.subjects.as_ref(),
-        &[&results.epochs].into_iter().chain(&cohort.measurements).collect::<Vec<_>>(),
-    );
-    let note = wide.is_none().then(|| {
-        "wide.csv was not written: with one row for each subject, the table would be too large to open".into()
-    });
-    tables.extend(wide.map(|columns| ("wide".into(), columns)));
-    tables
-        .extend((!material.compared.is_empty()).then(|| ("comparison".into(), comparison::columns(material.compared))));
-    let sheets = tables.len();
-    let mut taken = HashSet::new();
-    tables.extend(
-        results
-            .derived
-            .iter()
-            .map(|(frame, _)| (format!("derived/{}", report::file_stem(&frame.name, &mut taken)), frame.columns())),
-    );
-    let tables: Vec<_> = tables.into_iter().map(|(name, columns)| (name, marked(columns, simulated))).collect();
-
-    let write_files = |(name, columns): &(String, Vec<Column>)| {
-        if matches!(name.as_str(), "epochs" | "statistics") {
-            let metadata = [
-                ("vagal.version", env!("CARGO_PKG_VERSION")),
-                ("vagal.simulated", if simulated { "true" } else { "false" }),
-            ];
-            folder.write(&format!("{name}.parquet"), |out| write_parquet(out, columns, &metadata))?;
-        }
-        folder.write(&format!("{name}.csv"), |out| csv::write(out, columns))
-    };
-    let write_workbook = || {
-        let sheets: Vec<(&str, &[Column])> =
-            tables[..sheets].iter().map(|(name, columns)| (name.as_str(), columns.as_slice())).collect();
-        folder.write_bytes(
-            "results.xlsx",
-            workbook::workbook(&sheets).map_err(|error| Problem::cannot_write("results.xlsx".as_ref(), error))?,
-        )
-    };
-    let (book, files) = rayon::join(write_workbook, || tables.par_iter().try_for_each(write_files));
-    files.and(book).map(|()| note)
-}
-
-fn write_report(folder: &Folder, material: &Material) -> Result<()> {
-    let blocks = report::build(material);
-    for block in &blocks {
-        if let Block::Figure(figure) = block {
-            folder.write_bytes(&figure.file, format!("{}\n", figure.svg))?;
-        }
-    }
-    folder.write_bytes("report.md", report::markdown::render(&blocks))?;
-    folder.write_bytes("report.html", report::html::render(&material.study.title, &blocks))
 }

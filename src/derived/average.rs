@@ -3,6 +3,7 @@
 use vagal_pipeline::Column;
 
 use super::{Derivation, refuse_taken, resolve_all, with_subject};
+use crate::analysis::conditions;
 use crate::frame::Frame;
 use crate::problem::{Result, count_of};
 use crate::study::derived::Average;
@@ -50,6 +51,16 @@ pub fn derive(average: &Average, rows: &Frame) -> Result<Derivation> {
             Some(vagal_stats::summarise(&known)?.mean)
         };
         columns.push(Column::real(measure, "", cells.iter().zip(&mut incomplete).map(mean)));
+    }
+    let epochs = conditions::of_rows(rows);
+    for (name, is_length) in [(conditions::LENGTH, true), (conditions::CORRECTED, false)] {
+        let value = |&row: &usize| epochs[row].map(|(seconds, corrected)| if is_length { seconds } else { corrected });
+        let mean = |(_, chosen): &(usize, Vec<usize>)| {
+            Some(vagal_stats::summarise(&chosen.iter().filter_map(value).collect::<Vec<_>>())?.mean)
+        };
+        if rows.has(conditions::CORRECTED) && keys.iter().chain(&measures).all(|taken| taken != name) {
+            columns.push(Column::real(name, "", cells.iter().map(mean)));
+        }
     }
     let mut frame = rows.rebuilt(&cells.iter().map(|(_, chosen)| chosen[0]).collect::<Vec<_>>(), &keys, columns)?;
     frame.orders.insert(average.factor.text.clone(), average.levels.iter().map(|level| level.name.clone()).collect());

@@ -13,7 +13,15 @@ use super::manifest::{self, sha256};
 use super::terminal::tell;
 use crate::problem::{Problem, Result};
 
-const PRIVATE: &str = ".vagal";
+/// The cache of the runs that write to a folder.
+pub fn cache(root: &Path) -> vagal_pipeline::Cache {
+    vagal_pipeline::Cache::at(private(root).join("cache"))
+}
+
+/// Where a folder of results keeps what is not a result.
+pub fn private(root: &Path) -> PathBuf {
+    root.join(".vagal")
+}
 
 pub struct Folder {
     root: PathBuf,
@@ -26,7 +34,7 @@ pub struct Folder {
 impl Folder {
     pub fn open(root: &Path) -> Result<Self> {
         let refused = |error: io::Error| Problem::cannot_write(root, error);
-        let private = root.join(PRIVATE);
+        let private = private(root);
         fs::create_dir_all(&private).map_err(refused)?;
         let lock = File::options().create(true).append(true).open(private.join("lock")).map_err(refused)?;
         // Some network drives have no locks; a run must still work there.
@@ -90,7 +98,7 @@ impl Folder {
     }
 
     fn ready(&self) -> PathBuf {
-        self.root.join(PRIVATE).join("ready")
+        private(&self.root).join("ready")
     }
 
     fn move_into_place(&self) -> io::Result<()> {

@@ -1,28 +1,21 @@
 //! `manifest.json`: what a run read, how it was set, and what it wrote.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
-use vagal_pipeline::RESULTS_FORMAT;
+use vagal_pipeline::{Cache, RESULTS_FORMAT};
 
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, Source};
 use crate::study::Study;
 
 pub const NAME: &str = "manifest.json";
 
 pub fn sha256(path: &Path) -> io::Result<String> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(format!("{:x}", hasher.finalize())),
-            count => hasher.update(&buffer[..count]),
-        }
-    }
+    Cache::none().sha256(path)
 }
 
 /// All but the outputs, which the folder adds.
@@ -39,14 +32,16 @@ pub fn describe(study: &Study, study_text: &str, cohort: &Cohort) -> Value {
     for (written, analysis) in written.zip(&study.analyses) {
         written.extend(analysis.defaults().as_object().cloned().unwrap_or_default());
     }
+    let Source { edits, cache, .. } = &*cohort.source;
     let inputs: BTreeMap<&String, Option<String>> =
-        cohort.inputs.par_iter().map(|(name, path)| (name, sha256(path).ok())).collect();
+        cohort.inputs.par_iter().map(|(name, path)| (name, cache.sha256(path).ok())).collect();
     json!({
         "program": "vagal",
         "version": env!("CARGO_PKG_VERSION"),
         "format": RESULTS_FORMAT,
         "simulated": cohort.is_simulated(),
         "study_sha256": format!("{:x}", Sha256::digest(study_text)),
+        "edits_sha256": (!edits.is_empty()).then(|| sha256(&edits.path).ok()),
         "settings": settings,
         "inputs": inputs,
         "left_out": cohort.failed.iter().map(|failed| failed.name.as_str()).collect::<Value>(),

@@ -46,7 +46,7 @@ fn is_test(finding: &Finding) -> bool {
     }
 }
 
-fn lead(analysed: &Analysed, finding: &Finding) -> Vec<Text> {
+pub(super) fn lead(analysed: &Analysed, finding: &Finding) -> Vec<Text> {
     vec![
         heading_text(&analysed.measures[finding.measure]).into(),
         condition(analysed, &finding.stratum).into(),

@@ -54,6 +54,11 @@ impl Builder<'_> {
                 self.paragraph(Text::strong(lead).then(format!(" {text}")));
             }
         }
+        if let Some(edits) = super::quality::edits(self.cohort) {
+            self.paragraph(Text::strong("Review.").then(format!(
+                " {edits} Edits were applied before correction, which left the edited intervals alone."
+            )));
+        }
         if !self.results.rules.is_empty() {
             self.paragraph(
                 Text::strong("Inclusion.")
@@ -98,6 +103,10 @@ const TESTS: &[(&str, &str)] = &[
     (
         "vagal-threshold",
         "Each subject's vagal threshold was the crossing of two regression lines, divided by the rule of Botek et al. (2008); the breakpoint is that of two joined lines with the least squares.",
+    ),
+    (
+        "dfa-threshold",
+        "Each subject's loads at DFA α1 = 0.75 and 0.5 were read from a line through its fall from 1.0 to 0.5.",
     ),
     (
         "curve-shape",
@@ -251,7 +260,12 @@ _ if is_kubios => format!("Welch's method as in Kubios, with {window} that overl
         _ => format!("Intervals were resampled at {} Hz by {interpolation}. ", method.resample_hz),
     };
     let is_corrected = method.measures.iter().any(|name| name.ends_with("_adj"));
-    let corrected = if is_corrected {
+    let corrected = if method.correct_for_rr {
+        format!(
+            " SDNN and RMSSD were divided by (mean RR / 1 s) to the power {}, and the band powers by the square of that.",
+            method.rr_exponent
+        )
+    } else if is_corrected {
         format!(" Amplitudes corrected for mean RR were divided by (RR / 1 s) to the power {}.", method.rr_exponent)
     } else {
         String::new()

@@ -10,6 +10,7 @@ mod marks;
 mod means;
 mod methods;
 mod quality;
+mod sensitivity;
 
 use std::collections::HashSet;
 
@@ -24,20 +25,22 @@ use crate::cohort::Cohort;
 use crate::comparison::Compared;
 use crate::problem::count_of;
 use crate::results::Results;
+use crate::sensitivity::Tested;
 use crate::study::Study;
-use crate::study::analysis::AGGREGATES;
+use crate::study::analysis::{AGGREGATES, Aggregate};
 use crate::study::shape::word_for;
-use crate::warnings::Warning;
+use crate::warnings::{Warning, Warnings, Words};
 
 /// All that a report is made from.
 pub struct Material<'a> {
     pub study: &'a Study,
     pub cohort: &'a Cohort,
     pub results: &'a Results,
-    pub warnings: &'a [Warning],
+    pub warnings: &'a Warnings<'a>,
     /// For each of the study's figures, its panels.
     pub panels: &'a [Vec<Panel>],
     pub compared: &'a [Compared],
+    pub varied: &'a [Tested],
 }
 
 struct Builder<'a> {
@@ -52,12 +55,13 @@ struct Builder<'a> {
 pub fn build(material: &Material) -> Vec<Block> {
     let Material { study, cohort, results, .. } = *material;
     let mut report = Builder { study, cohort, results, blocks: Vec::new(), tables: 0, files: HashSet::new() };
-    report.opening(material.warnings);
+    report.opening(&material.warnings.lines);
     results.analyses.iter().for_each(|analysed| report.analysis(analysed));
     for (figure, panels) in study.figures.iter().zip(material.panels).filter(|(_, panels)| !panels.is_empty()) {
         report.heading(2, figure.title.clone().unwrap_or_else(|| title_from(&figure.name.text)));
         report.figure(&figure.name.text, figures::time_frequency::draw(figure, panels));
     }
+    report.sensitivity(material.varied);
     report.quality();
     report.methods();
     report.comparison(material.compared);
@@ -137,11 +141,8 @@ impl Builder<'_> {
         if !warnings.is_empty() {
             self.heading(2, "Warnings");
             let line = |Warning { kind, affected }: &Warning| {
-                Text::strong(format!("{}.", kind.title())).then(format!(
-                    " {}. This affects {affected}. {}.",
-                    kind.cause(),
-                    kind.remedy()
-                ))
+                let Words { title, cause, remedy } = kind.words();
+                Text::strong(format!("{title}.")).then(format!(" {cause}. This affects {affected}. {remedy}."))
             };
             self.blocks.push(Block::List(warnings.iter().map(line).collect()));
         }
@@ -153,9 +154,12 @@ impl Builder<'_> {
         self.heading(2, &title);
         let rows = (!analysis.selection.0.is_empty())
             .then(|| format!("Uses the rows where {}.", analysis.selection.describe()));
-        let combined = analysis
-            .aggregate
-            .map(|how| format!("A subject's rows in one cell are combined by their {}.", word_for(&AGGREGATES, &how)));
+        let combined = analysis.aggregate.map(|how| match (how, word_for(&AGGREGATES, &how)) {
+            (Aggregate::First | Aggregate::Last, word) => {
+                format!("Of a subject's rows in one cell, the {word} is used.")
+            }
+            (_, word) => format!("A subject's rows in one cell are combined by their {word}."),
+        });
         let covariates = (!analysis.covariates.is_empty()).then(|| {
             format!(
                 "The tests adjust for {}.",
@@ -219,7 +223,7 @@ fn heading_text(measure: &Measure) -> String {
 }
 
 /// Levels in words. A bare number gets its unit, or else its factor's name.
-fn condition(analysed: &Analysed, levels: &Levels) -> String {
+pub fn condition(analysed: &Analysed, levels: &Levels) -> String {
     let one = |&(factor, level): &(usize, usize)| {
         let (heading, level) = (&analysed.factors[factor].heading, analysed.level(factor, level));
         match heading.unit.as_str() {

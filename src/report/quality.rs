@@ -5,6 +5,7 @@ use vagal_pipeline::{Column, Epoch, Plan, Status};
 
 use super::Builder;
 use super::document::{Block, Table, Text};
+use super::figures::shortened;
 use crate::cohort::{Cohort, Processed};
 use crate::output::number::fixed;
 use crate::problem::{count_of, list_of};
@@ -41,6 +42,7 @@ pub fn recordings(cohort: &Cohort) -> Vec<Column> {
         Column::real("gap_pct", "%", all().map(|recording| Some(recording.quality?.gap_pct))),
         Column::whole("epochs", all().map(|recording| Some(recording.epochs.len()))),
         Column::whole("epochs_measured", all().map(|recording| Some(measured(recording)))),
+        Column::whole("edits", all().map(|recording| Some(recording.edits.len()))),
         Column::text("note", all().map(|recording| Some(recording.notes.join("; ")))),
     ]
 }
@@ -60,9 +62,29 @@ pub fn name_epochs(plan: &Plan, epochs: &[&Epoch]) -> String {
     let run =
         |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
     let one = |(name, steps): (&String, &Vec<usize>)| {
-        format!("{name} {}", list_of(steps.chunk_by(|a, b| a + 1 == *b).map(run), 40)).trim_end().to_owned()
+        format!("{name} {}", list_of(steps.chunk_by(|a, b| a + 1 == *b).map(run), 1000)).trim_end().to_owned()
     };
     steps.iter().map(one).collect::<Vec<_>>().join("; ")
+}
+
+/// The user's edits, counted by kind.
+pub(super) fn edits(cohort: &Cohort) -> Option<String> {
+    const WORDS: [(&str, &str, &str, &str); 6] = [
+        ("add", "beat", "beats", "added"),
+        ("move", "beat", "beats", "moved"),
+        ("remove", "beat", "beats", "removed"),
+        ("keep", "correction", "corrections", "overruled"),
+        ("exclude", "stretch", "stretches", "excluded"),
+        ("shift", "phase boundary", "phase boundaries", "shifted"),
+    ];
+    let edited = || cohort.recordings.iter().filter(|recording| !recording.edits.is_empty());
+    let all = || edited().flat_map(|recording| &recording.edits);
+    let counted = WORDS.iter().filter_map(|(kind, one, several, done)| {
+        let count = all().filter(|edit| crate::edits::parts(**edit).0 == *kind).count();
+        (count > 0).then(|| format!("{count} {} {done}", if count == 1 { one } else { several }))
+    });
+    let (edits, recordings) = (count_of(all().count(), "edit"), count_of(edited().count(), "recording"));
+    all().next().map(|_| format!("Review made {edits} in {recordings}: {}.", list_of(counted, 9)))
 }
 
 impl Builder<'_> {
@@ -94,6 +116,7 @@ impl Builder<'_> {
             let notes = assumed.iter().map(|(note, count)| format!("{note} ({})", count_of(*count, "recording")));
             self.paragraph(format!("Where the files did not say: {}.", list_of(notes, 8)));
         }
+        self.blocks.extend(edits(cohort).map(|text| Block::Paragraph(text.into())));
         self.recordings_table();
         if !cohort.failed.is_empty() {
             self.heading(3, "Recordings left out");
@@ -139,10 +162,7 @@ impl Builder<'_> {
         let mut recordings: Vec<&Processed> = self.cohort.recordings.iter().collect();
         let is_cut = recordings.len() > 300;
         if is_cut {
-            let loss = |recording: &Processed| {
-                recording.quality.map_or(0.0, |quality| quality.corrected_pct + quality.gap_pct)
-            };
-            recordings.sort_by(|a, b| loss(b).total_cmp(&loss(a)));
+            recordings.sort_by(|a, b| b.loss_pct().total_cmp(&a.loss_pct()));
         }
         let row = |recording: &&Processed| {
             let quality = recording.quality?;
@@ -154,11 +174,15 @@ impl Builder<'_> {
                 fixed(quality.corrected_pct, 2),
                 fixed(quality.gap_pct, 2),
                 format!("{} of {}", measured(recording), recording.epochs.len()),
+                if recording.edits.is_empty() { String::new() } else { recording.edits.len().to_string() },
             ];
             Some(cells.map(Text::from).to_vec())
         };
-        let header = ["Recording", "File", "Minutes", "Intervals", "Corrected, %", "In gaps, %", "Epochs measured"];
-        let mut table = Table::new(&header, 2, recordings.iter().filter_map(row).collect()).cut("recordings.csv");
+        let header =
+            ["Recording", "File", "Minutes", "Intervals", "Corrected, %", "In gaps, %", "Epochs measured", "Edits"];
+        let mut table = Table::new(&header, 2, recordings.iter().filter_map(row).collect())
+            .without_empty_columns()
+            .cut("recordings.csv");
         table.caption = self.table_caption(if is_cut { "The recordings, the worst first" } else { "The recordings" });
         self.blocks.push(table.folded_if_long("Each recording"));
     }
@@ -192,7 +216,7 @@ impl Builder<'_> {
             );
             let short = reason.split(':').next().unwrap_or_default();
             rows.extend(recordings.iter().map(|(recording, plan, epochs)| {
-                vec![short.into(), recording.label().into(), name_epochs(plan, epochs).into()]
+                vec![short.into(), recording.label().into(), shortened(&name_epochs(plan, epochs), 400).into()]
             }));
         }
         self.heading(3, title);

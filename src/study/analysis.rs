@@ -25,6 +25,7 @@ pub enum TestKind {
     Mixed,
     Regression,
     VagalThreshold,
+    DfaThreshold,
     CurveShape,
     Agreement,
     Pearson,
@@ -34,7 +35,7 @@ pub enum TestKind {
     Fisher,
 }
 
-pub const TESTS: [(&str, TestKind); 23] = [
+pub const TESTS: [(&str, TestKind); 24] = [
     ("summary", TestKind::Summary),
     ("characteristics", TestKind::Characteristics),
     ("paired-t", TestKind::PairedT),
@@ -51,6 +52,7 @@ pub const TESTS: [(&str, TestKind); 23] = [
     ("mixed", TestKind::Mixed),
     ("regression", TestKind::Regression),
     ("vagal-threshold", TestKind::VagalThreshold),
+    ("dfa-threshold", TestKind::DfaThreshold),
     ("curve-shape", TestKind::CurveShape),
     ("agreement", TestKind::Agreement),
     ("pearson", TestKind::Pearson),
@@ -223,7 +225,7 @@ impl TestKind {
 
     /// Whether it finds values for each subject, which later analyses can use.
     pub fn gives_a_table(self) -> bool {
-        matches!(self, Self::Regression | Self::VagalThreshold | Self::CurveShape)
+        matches!(self, Self::Regression | Self::VagalThreshold | Self::DfaThreshold | Self::CurveShape)
     }
 
     pub fn counts(self) -> bool {
@@ -247,7 +249,7 @@ impl TestKind {
             }
             Self::Mixed => (&[], &["within", "between", "covariates", "pairs", "simple", "adjust", "family"]),
             Self::Regression => (&["predictor"], &["within", "between", "degree"]),
-            Self::VagalThreshold | Self::CurveShape => (&["predictor"], &["within", "between"]),
+            Self::VagalThreshold | Self::DfaThreshold | Self::CurveShape => (&["predictor"], &["within", "between"]),
             Self::Agreement => (&["predictor"], &[]),
             Self::Pearson | Self::Spearman | Self::Rmcorr => (&["predictor"], &["adjust", "family"]),
             Self::ChiSquare | Self::Fisher => (&["between"], &[]),

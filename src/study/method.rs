@@ -17,12 +17,12 @@ const PRESETS: [(&str, &str); 7] = [
     ("van-lien", include_str!("../../configs/van-lien.toml")),
     ("medigue", include_str!("../../configs/medigue.toml")),
 ];
-const CORRECTIONS: [(&str, Correction); 3] = [
+pub(super) const CORRECTIONS: [(&str, Correction); 3] = [
     ("lipponen-tarvainen", Correction::LipponenTarvainen),
     ("moving-sd", Correction::MovingSd),
     ("none", Correction::None),
 ];
-const SPECTRA: [(&str, Spectrum); 8] = [
+pub(super) const SPECTRA: [(&str, Spectrum); 8] = [
     ("welch", Spectrum::Welch),
     ("stft", Spectrum::Stft),
     ("ar", Spectrum::Autoregressive),
@@ -32,8 +32,9 @@ const SPECTRA: [(&str, Spectrum); 8] = [
     ("coarse-graining", Spectrum::CoarseGraining),
     ("beat-number", Spectrum::BeatNumber),
 ];
-const INTERPOLATIONS: [(&str, Interpolation); 2] = [("cubic", Interpolation::Cubic), ("linear", Interpolation::Linear)];
-const DETRENDS: [(&str, Detrend); 4] = [
+pub(super) const INTERPOLATIONS: [(&str, Interpolation); 2] =
+    [("cubic", Interpolation::Cubic), ("linear", Interpolation::Linear)];
+pub(super) const DETRENDS: [(&str, Detrend); 4] = [
     ("mean", Detrend::Mean),
     ("linear", Detrend::Linear),
     ("polynomial", Detrend::Polynomial),
@@ -87,6 +88,7 @@ pub const MEASURE_KEYS: &[Key] = &[
         Shape::Number(0.0, 8.0),
         "The power of mean RR that the `_adj` measures divide an amplitude by.",
     ),
+    key("correct_for_rr", Shape::Flag, "Whether SDNN, RMSSD and the band powers are themselves corrected in that way."),
     key(
         "measures",
         Shape::Several(&Shape::Choice(Measure::optional)),
@@ -145,6 +147,17 @@ pub fn resolve(own: &Node, problems: &mut Problems) -> ResolvedMethod {
     ResolvedMethod { method: if faults.is_empty() { method } else { Method::default() }, settings }
 }
 
+impl ResolvedMethod {
+    /// With other values for some keys.
+    pub fn with<'a>(&self, changes: impl Iterator<Item = (&'a str, &'a Node)>) -> Self {
+        let mut settings = self.settings.clone();
+        changes.for_each(|(key, node)| settings.set(key, node.clone()));
+        let mut method = build(&settings);
+        method.measures.clone_from(&self.method.measures);
+        Self { method, settings }
+    }
+}
+
 fn build(settings: &Node) -> Method {
     let band = |key: &str| if let [low, high] = settings.numbers(key)[..] { Band::new(low, high) } else { None };
     let mut method = Method::default();
@@ -169,6 +182,7 @@ fn build(settings: &Node) -> Method {
     method.smoothing = settings.number("smoothing").map_or(method.smoothing, |bins| bins as usize);
     method.min_coherence = settings.number("min_coherence").unwrap_or(method.min_coherence);
     method.rr_exponent = settings.number("rr_exponent").unwrap_or(method.rr_exponent);
+    method.correct_for_rr = settings.flag("correct_for_rr").unwrap_or(method.correct_for_rr);
     method.lambda = settings.number("lambda").unwrap_or(method.lambda);
     method.ar_order = settings.number("ar_order").map_or(method.ar_order, |order| order as usize);
     // A size that is not whole becomes zero, which the method refuses.

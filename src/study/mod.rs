@@ -9,6 +9,7 @@ pub mod protocol;
 pub mod recordings;
 pub mod schema;
 pub mod selection;
+pub mod sensitivity;
 pub mod shape;
 
 use indexmap::IndexMap;
@@ -21,6 +22,7 @@ use self::node::{Name, Node};
 use self::protocol::ProtocolSpec;
 use self::recordings::{RecordingSet, TEXT_KEYS, text_options};
 use self::selection::{SELECTION, Selection};
+use self::sensitivity::Sensitivity;
 use self::shape::{Key, Shape, key, required};
 use crate::problem::{Problem, Problems};
 
@@ -92,6 +94,11 @@ const TOP_KEYS: &[Key] = &[
         "The tests, in the order of the report.",
     ),
     key("figures", Shape::Several(&Shape::Table(&[FIGURE_KEYS])), "Time-frequency figures of single epochs."),
+    key(
+        "sensitivity",
+        Shape::Table(&[sensitivity::KEYS]),
+        "Other methods to run the study under; an empty table tries 24.",
+    ),
 ];
 
 const STUDY: Shape = Shape::Table(&[TOP_KEYS, TEXT_KEYS]);
@@ -114,6 +121,7 @@ pub struct Study {
     pub derived: Vec<Derived>,
     pub analyses: Vec<Analysis>,
     pub figures: Vec<EpochFigure>,
+    pub sensitivity: Sensitivity,
 }
 
 #[derive(Debug, Clone)]
@@ -220,7 +228,8 @@ impl Study {
             name,
             levels: node.entries().map(|(level, rows)| (level.text, Selection::read(Some(rows)))).collect(),
         };
-        let study = Self {
+        let mut study = Self {
+            sensitivity: Sensitivity::default(),
             groups: document.entries_of("groups").map(grouping).collect(),
             title: document.text("title").unwrap_or_else(|| "Heart-rate variability".into()),
             about: document.text("about"),
@@ -253,6 +262,9 @@ impl Study {
             document,
         };
         study.check_references(problems);
+        if let Some(node) = study.document.get("sensitivity").filter(|_| problems.is_empty()) {
+            study.sensitivity = Sensitivity::read(node, &study, problems);
+        }
         study
     }
 

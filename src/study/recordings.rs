@@ -205,6 +205,10 @@ impl RecordingSet {
         Some(set)
     }
 
+    pub fn protocol_name(&self) -> Option<&str> {
+        Some(&self.protocol.as_ref()?.text)
+    }
+
     /// The factors that its recordings have, `subject` too if it is named.
     pub fn factors(&self) -> Vec<String> {
         self.pattern

@@ -162,3 +162,19 @@ fn counts_are_of_subjects() {
     folder.write("t.csv", format!("id,group,curved\n{rows}"));
     folder.table("stats chi-square t.csv --measure curved --between group").assert_near("statistic", 108.0 / 13.0);
 }
+
+#[test]
+fn alpha_one_passes_its_levels_where_its_line_does() {
+    let folder = Workspace::new();
+    let rows = |subject: &str, fall: f64| -> String {
+        let row =
+            |load: f64| format!("{subject},{load},{},{}\n", (1.5 - fall * load).clamp(0.4, 1.2), 60.0 + load / 2.0);
+        (0..=12).map(|stage| row(25.0 * f64::from(stage))).collect()
+    };
+    folder.write("ramp.csv", format!("subject,load,dfa_a1,hr\n{}{}", rows("a", 0.004), rows("b", 0.002)));
+    let found = folder.table("stats dfa-threshold ramp.csv --measure dfa_a1 --predictor load");
+    for (term, value) in [("load_075", 187.5), ("hr_075", 153.75), ("load_05", 250.0)] {
+        found.with("term", term).assert_near("estimate", value);
+        found.with("term", term).assert_near("n", 1.0);
+    }
+}

@@ -47,7 +47,14 @@ fn every_command_in_the_manual_and_the_help_runs() {
     let commands: indexmap::IndexSet<&str> =
         text.lines().filter_map(|line| Some(line.trim().strip_prefix("vagal ")?.split(" #").next()?.trim())).collect();
     assert!(commands.len() > 9);
-    commands.iter().for_each(|command| drop(folder.succeed(command)));
+    for command in commands {
+        match command {
+            _ if command.starts_with("review") => drop(crate::review::Served::start(&folder, command)),
+            // It needs a cluster, which `make test-slurm` starts.
+            _ if command.contains("--slurm") => drop(folder.succeed(&command.replace("--slurm", "--help"))),
+            _ => drop(folder.succeed(command)),
+        }
+    }
 }
 
 /// A block is added to the example study, unless it shows keys for files that the example lacks.
@@ -56,8 +63,12 @@ fn every_piece_of_a_study_in_the_manual_is_accepted() {
     let study = Workspace::example();
     let example = study.read("study.toml");
     for block in blocks("toml") {
-        if block.starts_with("[[analyses]]") || block.starts_with("[[derived]]") || block.starts_with("[[figures]]") {
+        if ["[[analyses]]", "[[derived]]", "[[figures]]", "[sensitivity]"].iter().any(|start| block.starts_with(start))
+        {
             study.write("study.toml", format!("{example}\n{block}")).succeed("run study.toml");
+        } else if block.contains("sha256") {
+            let edited = Workspace::example();
+            edited.write("study.edits.toml", block).succeed("run study.toml");
         } else if block.contains("[states") {
             study.write("plan.toml", block).succeed("simulate plan.toml --out planned");
         } else {

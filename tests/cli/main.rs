@@ -1,9 +1,13 @@
 //! The built command, as a user meets it.
 
 mod analyses;
+mod cache;
 mod docs;
 mod mistakes;
 mod outputs;
 mod reproduce;
+mod review;
+mod sensitivity;
+mod warnings;
 mod waveforms;
 mod workspace;

@@ -45,12 +45,14 @@ impl Workspace {
         self.write(name, self.read(name) + more)
     }
 
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_vagal"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
     pub fn run(&self, arguments: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_vagal"))
-            .args(arguments.split_whitespace())
-            .current_dir(self.0.path())
-            .output()
-            .unwrap()
+        self.command(arguments).output().unwrap()
     }
 
     /// Standard output.
@@ -105,4 +107,14 @@ impl Rows {
         let value: f64 = self.text(column).parse().unwrap();
         assert!((value - expected).abs() <= 1e-9 * expected.abs().max(1.0), "{column}: {value}, expected {expected}");
     }
+}
+
+/// Intervals in ms, one on each line, that have the value which `rr` gives at each second.
+pub fn beats(seconds: f64, rr: impl Fn(f64) -> f64) -> String {
+    let times = std::iter::successors(Some(0.0), |time| Some(time + rr(*time) / 1000.0));
+    times.take_while(|time| *time < seconds).map(|time| format!("{:.3}\n", rr(time))).collect()
+}
+
+pub fn wave(hz: f64, time: f64) -> f64 {
+    (std::f64::consts::TAU * hz * time).sin()
 }

@@ -59,8 +59,9 @@ impl Series {
 
     /// The best plan for the run as it is, or else with a neighbour that shares in the artefact.
     fn best_plan(&self, run: &Range<usize>, done: usize, verdicts: &Verdicts) -> Option<Plan> {
-        let earlier = (run.start > done && self.joins(run.start)).then(|| run.start - 1..run.end);
-        let later = self.joins(run.end).then(|| run.start..run.end + 1);
+        let earlier = (run.start > done && self.joins(run.start) && !self.reviewed[run.start - 1])
+            .then(|| run.start - 1..run.end);
+        let later = (self.joins(run.end) && !self.reviewed[run.end]).then(|| run.start..run.end + 1);
         let own = self.plan(run.clone(), verdicts);
         let own_misfit = own.as_ref().map_or(f64::INFINITY, |plan| plan.misfit);
         let wider = [earlier, later]

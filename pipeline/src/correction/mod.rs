@@ -15,6 +15,8 @@ struct Series {
     ms: Vec<f64>,
     /// Whether each follows the one before with no gap.
     follows: Vec<bool>,
+    /// Whether a user vouches for each.
+    reviewed: Vec<bool>,
 }
 
 /// What a classifier makes of each interval.
@@ -35,10 +37,11 @@ pub(crate) fn apply(beats: Vec<Beat>, correction: Correction) -> Vec<Beat> {
     let (rows, ms): (Vec<usize>, Vec<f64>) =
         beats.iter().enumerate().filter_map(|(row, beat)| Some((row, beat.usable_rr()?.ms()))).unzip();
     let follows = rows.iter().map(|&row| row > 0 && beats[row].follows(&beats[row - 1])).collect();
-    let series = Series { rows, ms, follows };
+    let reviewed = rows.iter().map(|&row| beats[row].label == Label::Reviewed).collect();
+    let series = Series { rows, ms, follows, reviewed };
     let mut verdicts = classify(&series);
     for (suspect, &row) in verdicts.suspect.iter_mut().zip(&series.rows) {
-        *suspect |= beats[row].label == Label::Ectopic;
+        *suspect = *suspect && beats[row].label != Label::Reviewed || beats[row].label == Label::Ectopic;
     }
     mend::mend(&beats, &series, &verdicts)
 }

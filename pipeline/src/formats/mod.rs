@@ -15,6 +15,7 @@ use std::path::Path;
 pub(crate) use self::open::read_markers;
 pub use self::open::{Content, open};
 pub use self::waveform::{Signal, Waveform};
+use crate::cache::Cache;
 use crate::error::{InputError, Result};
 use crate::method::Method;
 use crate::recording::{Channel, Recording};
@@ -123,9 +124,13 @@ pub struct Part {
 
 /// As [`read`], but a fault in one recording of a table does not hide the others.
 pub fn read_each(path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
+    read_through(path, options, &Cache::none())
+}
+
+pub(crate) fn read_through(path: &Path, options: &ReadOptions, cache: &Cache) -> Result<Vec<Part>> {
     let mut parts = match open(path, options)? {
         Content::Waveform(waveform) => {
-            vec![Part { factors: Vec::new(), recording: signals::recording(&waveform, options) }]
+            vec![Part { factors: Vec::new(), recording: signals::recording(path, &waveform, options, cache) }]
         }
         Content::Beats(parts) => {
             if let Some(channel) = options.ecg.iter().chain(&options.pressure).chain(&options.breathing).next() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Row, Source};
-use crate::method::Interpolation;
+use crate::method::{Conventions, Interpolation};
 use crate::numeric::{mean, median};
 use crate::spectrum::{Resampled, smoothness_priors};
 use crate::status::Omission;
@@ -20,8 +20,12 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
     if intervals.len() < LEAST_INTERVALS {
         return row.omit(Omission::TooShortFor("geometric measure"));
     }
-    let counts = histogram(intervals.iter().map(|rr| rr / BIN_MS));
+    // Bins are centred on the ticks of a 128 Hz clock. Kubios has the ticks on its edges, where rounding
+    // to the millisecond leaves some bins empty and doubles others.
+    let binned = |shift: f64| histogram(intervals.iter().map(|rr| rr / BIN_MS + shift));
+    let counts = binned(0.5);
     let (mode, height) = highest(&counts);
+    let height = if source.method.conventions == Conventions::Kubios { highest(&binned(0.0)).1 } else { height };
     row.set("tri_index", intervals.len() as f64 / height);
     row.set("tinn", [-1, 1].map(|side| foot(&counts, mode, side)).iter().sum::<f64>() * BIN_MS);
     if row.wants(&["stress_index"]) {

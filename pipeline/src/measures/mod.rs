@@ -1,6 +1,7 @@
 //! The measures of an epoch.
 
 mod catalogue;
+mod cautions;
 mod complexity;
 mod extremes;
 mod frequency_domain;
@@ -15,6 +16,8 @@ mod time_domain;
 use std::collections::HashMap;
 
 pub use self::catalogue::Measure;
+pub use self::cautions::Caution;
+pub(crate) use self::cautions::resolution_ms;
 pub use self::extremes::Extreme;
 use crate::beats::Beats;
 use crate::method::Method;
@@ -30,6 +33,8 @@ pub(crate) struct Source<'a> {
     pub analyser: &'a Analyser<'a>,
     pub method: &'a Method,
     pub cut: &'a Cut<'a>,
+    /// The step of the clock that timed the intervals.
+    pub resolution_ms: f64,
 }
 
 impl Source<'_> {
@@ -44,11 +49,12 @@ pub(crate) struct Row<'a> {
     columns: &'a HashMap<String, usize>,
     pub values: Vec<f64>,
     pub omissions: Vec<Omission>,
+    pub cautions: Vec<Caution>,
 }
 
 impl<'a> Row<'a> {
     pub fn new(columns: &'a HashMap<String, usize>) -> Self {
-        Self { columns, values: vec![f64::NAN; columns.len()], omissions: Vec::new() }
+        Self { columns, values: vec![f64::NAN; columns.len()], omissions: Vec::new(), cautions: Vec::new() }
     }
 
     pub fn set(&mut self, name: &str, value: f64) {
@@ -89,12 +95,13 @@ pub(crate) fn measure(source: &Source, row: &mut Row) {
     pressure::measure(source, row);
     sbp_on_hr::measure(source, row);
     extremes::measure(source, row);
+    cautions::of_intervals(source, row);
+    correct_for_mean_rr(source.method, row);
     for (logarithm, name) in
         [("ln_sdnn", "sdnn"), ("ln_rmssd", "rmssd"), ("ln_rsa", "rsa"), ("ln_rsa_zero", "rsa_zero")]
     {
         row.set(logarithm, source.method.log.of(row.get(name)));
     }
-    correct_for_mean_rr(source.method, row);
 }
 
 /// What a measure would be at a mean RR of 1000 ms, if amplitude goes with a power of mean RR.
@@ -106,5 +113,12 @@ fn correct_for_mean_rr(method: &Method, row: &mut Row) {
         let power = row.get(name) / (scale * scale);
         row.set(adjusted, power);
         row.set(logarithm, method.log.of(power));
+    }
+    if method.correct_for_rr {
+        ["sdnn", "rmssd"].into_iter().for_each(|name| row.set(name, row.get(name) / scale));
+        for (name, logarithm) in [("vlf", "ln_vlf"), ("lf", "ln_lf"), ("hf", "ln_hf"), ("tp", "ln_tp")] {
+            row.set(name, row.get(name) / (scale * scale));
+            row.set(logarithm, method.log.of(row.get(name)));
+        }
     }
 }

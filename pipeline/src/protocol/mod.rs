@@ -10,6 +10,7 @@ use regex::{Regex, RegexBuilder};
 
 pub(crate) use self::by_beats::count_out;
 pub(crate) use self::epochs::{Cut, cut};
+pub(crate) use self::phases::find;
 use crate::measures::Extreme;
 use crate::text::stamp::ColonTime;
 use crate::time::{NotATime, Time};

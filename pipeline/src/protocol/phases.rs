@@ -8,13 +8,42 @@ use crate::limits::MOST_EPOCHS;
 use crate::recording::Recording;
 use crate::time::{Span, Time};
 
-pub(super) struct Found<'a> {
+/// Edits are written to the microsecond, and by hand to the millisecond.
+const SAME_MOMENT: Time = Time::MILLISECOND;
+
+pub(crate) struct Found<'a> {
     pub name: &'a str,
     pub pass: Option<usize>,
     pub span: Span,
 }
 
-pub(super) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Result<Vec<Found<'a>>> {
+/// With the boundaries where a user has shifted them. No other boundary follows a shifted one.
+pub(crate) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Result<Vec<Found<'a>>> {
+    let mut found = as_written(protocol, recording)?;
+    for &(from, to) in &recording.shifts {
+        let refuse = |fault: &str| {
+            let cause = format!("an edit shifts a phase boundary from {from} to {to}, but {fault}");
+            Err(InputError::new(cause, "remove that edit, and shift the boundary again if it needs it"))
+        };
+        let mut is_found = false;
+        for Found { span, .. } in &mut found {
+            let before = *span;
+            for edge in [&mut span.start, &mut span.end].into_iter().filter(|edge| (**edge - from).abs() <= SAME_MOMENT)
+            {
+                (*edge, is_found) = (to, true);
+            }
+            if *span != before && span.length() <= Time::ZERO {
+                return refuse("that leaves a phase with no time");
+            }
+        }
+        if !is_found {
+            return refuse("no phase begins or ends there");
+        }
+    }
+    Ok(found)
+}
+
+fn as_written<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Result<Vec<Found<'a>>> {
     if protocol.phases.is_empty() {
         let mut passes: HashMap<&str, usize> = HashMap::new();
         let period = |(name, span): &'a (String, Span)| {

@@ -1,5 +1,7 @@
 //! Finding breaths: troughs and peaks of the volume that are far enough apart to be more than noise.
 
+use serde::{Deserialize, Serialize};
+
 use super::blocks::{self, Block};
 use super::filter::band_pass;
 use super::moving_mean;
@@ -27,7 +29,7 @@ pub enum BreathingSignal {
 }
 
 /// One cycle of breathing.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Breath {
     /// From the onset of inspiration to that of the next.

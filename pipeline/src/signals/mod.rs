@@ -6,58 +6,73 @@ mod ecg;
 mod filter;
 mod pressure;
 
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
 pub use self::breathing::{Breath, BreathingSignal};
+use crate::cache::Cache;
 use crate::error::{InputError, Result, listed};
 use crate::formats::{Content, ReadOptions, Waveform, open};
-use crate::recording::{Channel, Recording};
+use crate::recording::{Beat, Channel, Recording};
 use crate::text::plain_name;
 use crate::time::Time;
 
 /// A further channel is kept as means at about this rate.
 const CHANNEL_HZ: f64 = 10.0;
 
-pub(crate) fn recording(waveform: &Waveform, options: &ReadOptions) -> Result<Recording> {
-    let (ecg, note) = match &options.ecg {
-        Some(name) => (waveform.find(name)?, None),
-        None => only_ecg(waveform)
-            .map(|index| (index, Some(format!("beats found in the channel {}", waveform.signals()[index].name))))?,
-    };
-    let breaths = || {
-        options
-            .breathing
-            .as_ref()
-            .map(|name| breathing::breaths(waveform, waveform.find(name)?, options.breathing_signal))
-            .transpose()
-    };
-    let (beats, breaths) = rayon::join(|| ecg::beats(waveform, ecg), breaths);
+/// What takes time to find in a waveform.
+#[derive(Serialize, Deserialize)]
+struct Found {
+    beats: Vec<Beat>,
+    breaths: Option<Vec<Breath>>,
+    channels: Vec<Channel>,
+}
+
+pub(crate) fn recording(path: &Path, waveform: &Waveform, options: &ReadOptions, cache: &Cache) -> Result<Recording> {
+    let ecg = waveform.ecg(options)?;
+    let name = &waveform.signals()[ecg].name;
+    // Which intervals are plausible has no bearing on where the beats are.
+    let settings = format!("{:?}", ReadOptions { rr_range: Default::default(), ..options.clone() });
+    let files: Vec<&Path> = [path].into_iter().chain(waveform.companions.iter().map(AsRef::as_ref)).collect();
+    let found = cache.derived_from(&files, &settings, || find(waveform, ecg, options))?;
     let none = |error: InputError| InputError {
-        cause: format!("{}, as far as the channel {} shows", error.cause, waveform.signals()[ecg].name),
+        cause: format!("{}, as far as the channel {name} shows", error.cause),
         remedy: "check that it is the ECG".into(),
         ..error
     };
-    let mut recording = Recording::new(beats?).map_err(none)?;
-    (recording.from_ecg, recording.breaths) = (true, breaths?);
-    if let Some(name) = &options.pressure {
-        recording.channels = pressure::channels(waveform, waveform.find(name)?, recording.beats())?;
-    }
-    for (name, own) in &options.channels {
-        let index = waveform.find(own)?;
-        let mut samples = Vec::new();
-        blocks::each(waveform, index, CHANNEL_HZ, 0.0, |block| {
-            samples.extend(
-                block
-                    .values
-                    .iter()
-                    .enumerate()
-                    .map(|(sample, value)| (Time::from_seconds(block.time(sample as f64)), *value)),
-            )
-        })?;
-        recording.channels.push(Channel { name: name.clone(), samples });
-    }
+    let mut recording = Recording::new(found.beats).map_err(none)?;
+    (recording.from_ecg, recording.breaths, recording.channels) = (true, found.breaths, found.channels);
     (recording.format, recording.clock, recording.simulated) = (waveform.format, waveform.clock, waveform.simulated);
     (recording.events, recording.companions) = (waveform.events.clone(), waveform.companions.clone());
-    recording.notes.extend(note);
+    recording.notes.extend(options.ecg.is_none().then(|| format!("beats found in the channel {name}")));
     Ok(recording)
+}
+
+fn find(waveform: &Waveform, ecg: usize, options: &ReadOptions) -> Result<Found> {
+    let breaths = |name: &String| breathing::breaths(waveform, waveform.find(name)?, options.breathing_signal);
+    let (beats, breaths) =
+        rayon::join(|| ecg::beats(waveform, ecg), || options.breathing.as_ref().map(breaths).transpose());
+    let mut found = Found { beats: beats?, breaths: breaths?, channels: Vec::new() };
+    if let Some(name) = options.pressure.as_ref().filter(|_| found.beats.iter().any(|beat| beat.rr.is_some())) {
+        found.channels = pressure::channels(waveform, waveform.find(name)?, &found.beats)?;
+    }
+    for (name, own) in &options.channels {
+        let mut samples = Vec::new();
+        blocks::each(waveform, waveform.find(own)?, CHANNEL_HZ, 0.0, |block| {
+            let timed = |(sample, value): (usize, &f64)| (Time::from_seconds(block.time(sample as f64)), *value);
+            samples.extend(block.values.iter().enumerate().map(timed));
+        })?;
+        found.channels.push(Channel { name: name.clone(), samples });
+    }
+    Ok(found)
+}
+
+impl Waveform {
+    /// Which of [`Waveform::signals`] these options take for the ECG.
+    pub fn ecg(&self, options: &ReadOptions) -> Result<usize> {
+        options.ecg.as_ref().map_or_else(|| only_ecg(self), |name| self.find(name))
+    }
 }
 
 fn only_ecg(waveform: &Waveform) -> Result<usize> {
@@ -89,7 +104,7 @@ fn moving_mean(values: &[f64], reach: usize) -> Vec<f64> {
 
 impl Recording {
     /// Takes the breaths from a waveform of its own, which starts at this recording's zero.
-    pub fn add_breathing(&mut self, path: &std::path::Path, options: &ReadOptions) -> Result<()> {
+    pub fn add_breathing(&mut self, path: &Path, options: &ReadOptions) -> Result<()> {
         let own = ReadOptions {
             ecg: options.breathing.clone(),
             text: options.text.clone(),

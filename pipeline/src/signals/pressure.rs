@@ -75,7 +75,8 @@ fn pulses(block: &Block, beats: &[Beat], to_mmhg: f64) -> Vec<Pulse> {
             window[0] > diastolic + 0.2 * (systolic - diastolic)
                 && window.iter().all(|value| (value - window[0]).abs() < 0.015 * (systolic - diastolic))
         };
-        let has_plateau = values.windows(block.samples(PLATEAU_S)).step_by(reach).any(is_plateau);
+        let is_flat = (systolic - diastolic) * to_mmhg < 1.0;
+        let has_plateau = is_flat || values.windows(block.samples(PLATEAU_S)).step_by(reach).any(is_plateau);
         let [systolic, diastolic, mean] =
             [systolic, diastolic, mean(values.iter().copied())].map(|value| value * to_mmhg);
         Some(Pulse { stamp, is_own: block.core.contains(&start), systolic, diastolic, mean, has_plateau })

@@ -3,11 +3,13 @@
 mod means;
 mod plot;
 mod scatter;
+pub mod specification;
 pub mod time_frequency;
 
 use svg::Document;
 use svg::node::element::{Group, Rectangle, Title};
 
+pub use self::plot::shortened;
 use self::plot::{label, line};
 use crate::analysis::Analysed;
 use crate::problem::printable;

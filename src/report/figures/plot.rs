@@ -77,7 +77,12 @@ pub fn line(points: impl IntoIterator<Item = (f64, f64)>, colour: &str, width: f
     stroke(outline(points), colour, width)
 }
 
-fn shortened(text: &str, most: usize) -> String {
+/// Dots at places on the page.
+pub fn marks(points: impl IntoIterator<Item = (f64, f64)>, colour: &str, size: f64) -> Path {
+    stroke(points.into_iter().map(|point| outline([point]) + "h0").collect(), colour, size)
+}
+
+pub fn shortened(text: &str, most: usize) -> String {
     if text.chars().count() > most { text.chars().take(most - 1).chain(['…']).collect() } else { text.into() }
 }
 
@@ -129,7 +134,7 @@ impl Plot {
         plot
     }
 
-    fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
+    pub fn place(&self, (x, y): (f64, f64)) -> (f64, f64) {
         let [left, right, top, bottom] = self.area;
         let share = |value: f64, (low, high): (f64, f64)| ((value - low) / (high - low)).clamp(0.0, 1.0);
         (left + share(x, self.x) * (right - left), bottom - share(y, self.y) * (bottom - top))

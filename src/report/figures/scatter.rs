@@ -56,11 +56,13 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
         TestKind::VagalThreshold => {
             "Each subject's values in grey, and the two lines through the means where those have a threshold,"
         }
+        TestKind::DfaThreshold => "Each subject's values, and the levels 0.75 and 0.5,",
         TestKind::CurveShape => "The first subjects of each class, with their fits,",
         TestKind::Rmcorr => "Each subject's values",
         TestKind::Agreement => "Each subject's difference, the bias and the limits of agreement,",
         TestKind::Pearson => "One dot for each subject, and the least-squares line,",
         _ => "One dot for each subject",
     };
-    Some(Drawing::new(format!("{what} against {}", predictor.label), panels, Vec::new()))
+    let against = if test == TestKind::Agreement { "the mean of the two measures" } else { &predictor.label };
+    Some(Drawing::new(format!("{what} against {against}"), panels, Vec::new()))
 }

@@ -45,14 +45,9 @@ pub fn panels(
     let drawable = chosen.into_iter().filter(|(.., epoch)| depth == Depth::Measure && epoch.span.length() > Time::ZERO);
     let panel =
         |(recording, plan, epoch): (&crate::cohort::Processed, &vagal_pipeline::Plan, &vagal_pipeline::Epoch)| {
-            let method = study.methods[&plan.rules()[epoch.rule].method].method.clone();
-            let picture = TimeFrequency::new(
-                &reload(study, cohort, recording)?,
-                figure.of.as_deref(),
-                &method,
-                epoch.span,
-                SLICES,
-            )?;
+            let method = plan.method_of(epoch).clone();
+            let (edited, _) = reload(study, cohort, recording)?.edited(&cohort.source.edits, &cohort.source.cache)?;
+            let picture = TimeFrequency::new(&edited, figure.of.as_deref(), &method, epoch.span, SLICES)?;
             Ok(Panel { title: format!("Subject {}", recording.label()), method, picture })
         };
     drawable.map(panel).collect()

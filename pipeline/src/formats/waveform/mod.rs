@@ -129,7 +129,8 @@ impl Waveform {
     /// The channel with this name, or this number from 1, or the only one whose name holds it.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         let plain = plain_name(name);
-        let tests: [&dyn Fn(usize, &str) -> bool; 4] = [
+        type Test<'a> = &'a dyn Fn(usize, &str) -> bool;
+        let tests: [Test; 4] = [
             &|_, own| own == name,
             &|_, own| plain_name(own) == plain,
             &|index, _| name.parse() == Ok(index + 1),

@@ -87,7 +87,9 @@ fn clock(table: &Table, options: &ReadOptions) -> Option<Clock> {
 }
 
 fn waveform(path: &Path, table: &Table, clock: Option<Clock>, options: &ReadOptions) -> Result<Waveform> {
-    let measured = clock.as_ref().filter(|clock| clock.period < LONGEST_PERIOD_S).map(|clock| {
+    // A slow signal, such as a breathing belt's, could be a fast one whose times are not in seconds.
+    let is_sure = |clock: &&Clock| clock.period < LONGEST_PERIOD_S || table.time_unit(clock.column).is_some();
+    let measured = clock.as_ref().filter(is_sure).map(|clock| {
         let (rate, precision) =
             (clock.period.recip(), 1e-6 + 2.0 * clock.resolution / (clock.period * table.rows() as f64));
         if (rate.round() / rate - 1.0).abs() <= precision { rate.round() } else { rate }

@@ -1,0 +1,40 @@
+//! `vagal review`: a local page for looking at beats and mending them.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgMatches, Command, value_parser};
+
+use super::{Outcome, given, jobs_arg, out_arg, path, study_args, subcommand};
+use crate::cohort::{Cohort, Depth};
+use crate::output::folder;
+use crate::output::terminal::{emit, tell};
+use crate::review::{Review, Server};
+use crate::session::Session;
+
+pub fn command() -> Command {
+    let port = Arg::new("port").long("port").value_name("N").value_parser(value_parser!(u16));
+    subcommand(
+        "review",
+        "Serves a page, on this computer only, for looking at beats and mending them",
+        "vagal review my-study/study.toml",
+    )
+    .args(study_args())
+    .args([out_arg(), port.help("The port; by default any free one"), jobs_arg()])
+}
+
+pub fn execute(matches: &ArgMatches) -> Outcome {
+    let mut session = Session::open(&given::<PathBuf>(matches, "study"))?;
+    let source = session.source(path(matches, "data"), folder::cache(&session.out(path(matches, "out"))));
+    session.verdict()?;
+    let cohort = Cohort::gather(&session.study, &source, Depth::Measure, &mut session.problems);
+    if cohort.recordings.is_empty() {
+        cohort.failed.iter().for_each(|failed| session.problems.push(failed.problem.clone()));
+    }
+    session.verdict()?;
+    let server = Server::bind(matches.get_one("port").copied().unwrap_or(0))?;
+    tell("Open this address in a browser. Edits are saved at once; Ctrl-C ends the review.");
+    emit(|out| writeln!(out, "{}", server.address()))?;
+    let review = Review::new(session, cohort);
+    server.serve(&|request| review.answer(request));
+    Ok(())
+}

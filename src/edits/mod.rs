@@ -1,0 +1,257 @@
+//! The user's edits of beats and phases, in a text file beside the study.
+
+mod save;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use vagal_pipeline::{Edit, Recording, Span, Time, read_text};
+
+pub use self::save::{Change, save};
+use crate::problem::{Problem, Problems, Result};
+use crate::study::node::Node;
+use crate::study::shape::{Key, Shape, key, required};
+
+/// The version of the file's layout.
+const FORMAT: f64 = 1.0;
+const SECONDS: Shape = Shape::Number(-1e10, 1e10);
+/// Each kind of edit by its key, which holds its first time, and whether it has a second.
+const KINDS: [(&str, bool); 6] =
+    [("add", false), ("remove", false), ("move", true), ("keep", true), ("exclude", true), ("shift", true)];
+
+const EDIT_KEYS: &[Key] = &[
+    key("add", SECONDS, ""),
+    key("remove", SECONDS, ""),
+    key("move", SECONDS, ""),
+    key("keep", SECONDS, ""),
+    key("exclude", SECONDS, ""),
+    key("shift", SECONDS, ""),
+    key("to", SECONDS, ""),
+    key("protocol", Shape::Text, ""),
+    key("note", Shape::Text, ""),
+];
+const ENTRY_KEYS: &[Key] = &[
+    required("file", Shape::Text, "The recording's file, from the data folder."),
+    key("part", Shape::Named(&Shape::Word), ""),
+    required("sha256", Shape::Text, "It names the recording that the edits were made for."),
+    key("edits", Shape::Several(&Shape::Table(&[EDIT_KEYS])), ""),
+];
+const FILE: Shape = Shape::Table(&[&[
+    required("format", Shape::Whole(1.0, FORMAT), "The version of this file's layout: 1."),
+    key("recordings", Shape::Several(&Shape::Table(&[ENTRY_KEYS])), ""),
+]]);
+
+/// Which recording is meant.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Target {
+    pub file: String,
+    /// In a table of many recordings, its levels of the columns that divide it, in the order of their names.
+    pub part: Vec<(String, String)>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Written {
+    pub edit: Edit,
+    /// A file may be cut by several protocols, and a shifted boundary belongs to one.
+    pub protocol: Option<String>,
+    line: usize,
+}
+
+#[derive(Debug, Clone)]
+struct Entry {
+    target: Target,
+    sha256: String,
+    edits: Vec<Written>,
+    line: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Edits {
+    pub path: PathBuf,
+    text: String,
+    entries: Vec<Entry>,
+}
+
+impl Target {
+    pub fn new(file: &str, part: &[(String, String)]) -> Self {
+        let mut part = part.to_vec();
+        part.sort();
+        Self { file: file.into(), part }
+    }
+}
+
+/// The key of an edit's kind, and its times.
+pub fn parts(edit: Edit) -> (&'static str, Time, Option<Time>) {
+    match edit {
+        Edit::Add(time) => ("add", time, None),
+        Edit::Remove(time) => ("remove", time, None),
+        Edit::Move(from, to) => ("move", from, Some(to)),
+        Edit::Keep(span) => ("keep", span.start, Some(span.end)),
+        Edit::Exclude(span) => ("exclude", span.start, Some(span.end)),
+        Edit::Shift(from, to) => ("shift", from, Some(to)),
+        _ => unreachable!("every kind of edit has a key"),
+    }
+}
+
+impl Written {
+    /// From a table such as `{ move = 1.5, to = 1.6 }`.
+    pub fn read(node: &Node) -> Result<Self> {
+        // To the microsecond, as it is saved.
+        let time = |key: &str| node.number(key).map(|seconds| Time::from_ms((seconds * 1e6).round() / 1e3));
+        let given: Vec<_> = KINDS.iter().filter_map(|&(kind, has_two)| Some((kind, has_two, time(kind)?))).collect();
+        let edit = match (&given[..], time("to")) {
+            ([(kind, has_two, first)], second) if *has_two == second.is_some() => {
+                let (start, end) = (*first, second.unwrap_or(*first));
+                match *kind {
+                    "add" => Edit::Add(start),
+                    "remove" => Edit::Remove(start),
+                    "move" => Edit::Move(start, end),
+                    "keep" => Edit::Keep(Span { start, end }),
+                    "exclude" => Edit::Exclude(Span { start, end }),
+                    _ => Edit::Shift(start, end),
+                }
+            }
+            _ => {
+                let remedy = "write `add` or `remove` with a time in seconds, or `move`, `keep`, `exclude` or `shift` with a time and `to`";
+                return Err(Problem::new("this is not one edit", remedy).at(&node.place));
+            }
+        };
+        Ok(Self { edit, protocol: node.text("protocol"), line: 0 })
+    }
+
+    pub fn applies_to(&self, protocol: Option<&str>) -> bool {
+        self.protocol.is_none() || self.protocol.as_deref() == protocol
+    }
+}
+
+impl Edits {
+    /// `study.edits.toml` for `study.toml`.
+    pub fn beside(study: &Path) -> PathBuf {
+        study.with_extension("edits.toml")
+    }
+
+    /// With no such file there are no edits.
+    pub fn read(path: &Path, problems: &mut Problems) -> Self {
+        let exists = path.symlink_metadata().is_ok();
+        let text = exists.then(|| problems.take(read_text(path, &Default::default()))).flatten();
+        Self::parse(path, text.unwrap_or_default(), problems)
+    }
+
+    fn parse(path: &Path, text: String, problems: &mut Problems) -> Self {
+        let mut edits = Self { path: path.to_owned(), text, entries: Vec::new() };
+        let line_ends: Vec<usize> = edits.text.match_indices('\n').map(|(end, _)| end).collect();
+        let line = |place: &Option<Range<usize>>| {
+            place.as_ref().map_or(1, |place| 1 + line_ends.partition_point(|end| *end < place.start))
+        };
+        let mut own = Problems::default();
+        match Node::parse(&edits.text) {
+            Ok(_) if edits.text.trim().is_empty() => {}
+            Ok(document) if document.number("format") > Some(FORMAT) => {
+                own.push(Problem::new("these edits were saved by a newer vagal", "install that one"));
+            }
+            Ok(mut document) => {
+                FILE.check("the file", &mut document, &mut own);
+                for node in document.items_of("recordings") {
+                    let level =
+                        |(name, level): (crate::study::node::Name, &Node)| Some((name.text, level.as_name()?.text));
+                    let part: Vec<_> = node.entries_of("part").filter_map(level).collect();
+                    let target = Target::new(&node.text("file").unwrap_or_default(), &part);
+                    if edits.entry(&target).is_some() {
+                        own.push(
+                            Problem::new("this recording is listed twice", "put its edits in one list").at(&node.place),
+                        );
+                    }
+                    let read =
+                        |edit: &Node| Some(Written { line: line(&edit.place), ..own.take(Written::read(edit))? });
+                    edits.entries.push(Entry {
+                        edits: node.items_of("edits").iter().filter_map(read).collect(),
+                        sha256: node.text("sha256").unwrap_or_default(),
+                        line: line(&node.place_of("file")),
+                        target,
+                    });
+                }
+            }
+            Err(errors) => errors.into_iter().for_each(|error| own.push(error)),
+        }
+        own.into_iter()
+            .for_each(|problem| problems.push(edits.problem(line(&problem.place), problem.cause, problem.remedy)));
+        edits
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    fn problem(&self, line: usize, cause: impl std::fmt::Display, remedy: impl Into<String>) -> Problem {
+        Problem::new(format!("{}, line {line}: {cause}", self.name()), remedy)
+    }
+
+    fn entry(&self, target: &Target) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.target == *target)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.iter().all(|entry| entry.edits.is_empty())
+    }
+
+    /// A text that changes with the edits of any recording in a file.
+    pub fn fingerprint(&self, file: &str) -> String {
+        let own = self.entries.iter().filter(|entry| entry.target.file == file);
+        own.flat_map(|entry| {
+            entry.edits.iter().map(|own| format!("{:?}", (&entry.target, &entry.sha256, own.edit, &own.protocol)))
+        })
+        .collect()
+    }
+
+    /// Applies a recording's edits and returns them, unless it is no longer what they were made for.
+    pub fn apply(
+        &self,
+        target: &Target,
+        protocol: Option<&str>,
+        sha256: impl FnOnce(&Recording) -> Result<String>,
+        recording: &mut Recording,
+    ) -> Result<Vec<Edit>> {
+        let Some(entry) = self.entry(target).filter(|entry| !entry.edits.is_empty()) else { return Ok(Vec::new()) };
+        if sha256(recording)? != entry.sha256 {
+            return Err(self.problem(
+                entry.line,
+                "the recording has changed since these edits were made",
+                "put back the file, and the keys that it is read by; or remove its edits and review it again",
+            ));
+        }
+        let apply = |written: &Written| {
+            let applied = recording.edit(written.edit).map(|()| written.edit);
+            applied.map_err(|error| self.problem(written.line, error.cause, error.remedy))
+        };
+        entry.edits.iter().filter(|written| written.applies_to(protocol)).map(apply).collect()
+    }
+
+    /// Edits that nothing takes would be lost without a word, as after a file is renamed.
+    pub fn refuse_unused(
+        &self,
+        protocols_of: impl Fn(&Target) -> Option<Vec<Option<String>>>,
+        problems: &mut Problems,
+    ) {
+        for entry in &self.entries {
+            let Some(protocols) = protocols_of(&entry.target) else { continue };
+            let is_unused =
+                |written: &&Written| protocols.iter().all(|protocol| !written.applies_to(protocol.as_deref()));
+            match entry.edits.iter().find(is_unused) {
+                Some(_) if protocols.is_empty() => problems.push(self.problem(
+                    entry.line,
+                    format_args!(
+                        "these edits are for a recording in {}, which the study does not have",
+                        entry.target.file
+                    ),
+                    "correct `file` if it was renamed, or else remove them",
+                )),
+                Some(unused) => problems.push(self.problem(
+                    unused.line,
+                    "the recording does not have this edit's protocol",
+                    "correct `protocol`, or remove the edit",
+                )),
+                None => {}
+            }
+        }
+    }
+}

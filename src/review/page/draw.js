@@ -1,0 +1,307 @@
+// Drawing on the canvases. The work of a frame grows with the beats in view, and its strokes only with the width.
+
+import { KIND, firstAfter } from "./state.js";
+
+/** @import {Series, Span} from "./api.js" */
+/** @import {State} from "./state.js" */
+
+const LEFT = 56;
+const RIGHT = 10;
+const INK = "#333333";
+const BLUE = "#0072b2";
+const CHOSEN = "#cc79a7";
+const COLOURS = [INK, "#999999", "#d55e00", "#009e73"];
+
+/**
+ * The time or frequency at a place on a canvas.
+ * @param {HTMLCanvasElement} canvas
+ * @param {Span} view
+ * @param {number} x
+ */
+export const valueAt = (canvas, [from, to], x) =>
+  from + ((x - LEFT) / (canvas.clientWidth - LEFT - RIGHT)) * (to - from);
+
+/**
+ * @param {Span} span
+ * @param {number} most
+ */
+function ticks([low, high], most) {
+  const magnitude = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = magnitude * ([1, 2, 5].find((factor) => factor * magnitude * most >= high - low) ?? 10);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
+    Number(((first + i) * step).toPrecision(13)),
+  );
+}
+
+/**
+ * The range of some values, with a margin.
+ * @param {Iterable<number>} values
+ * @returns {Span}
+ */
+function extent(values) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  const margin = 0.08 * (high - low) || 1;
+  return low <= high ? [low - margin, high + margin] : [0, 1];
+}
+
+class Plot {
+  /**
+   * @param {HTMLCanvasElement} canvas
+   * @param {Span} xs
+   * @param {Span} ys
+   * @param {[number, number]} margins Above and below.
+   */
+  constructor(canvas, xs, ys, [top, below]) {
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+    [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+    this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.pen.scale(devicePixelRatio, devicePixelRatio);
+    this.pen.font = "11px Helvetica, Arial, sans-serif";
+    this.xs = xs;
+    this.ys = ys;
+    this.top = top;
+    this.bottom = height - below;
+    this.right = width - RIGHT;
+  }
+
+  /** @param {number} value */
+  x(value) {
+    return LEFT + ((value - this.xs[0]) / (this.xs[1] - this.xs[0])) * (this.right - LEFT);
+  }
+
+  /** @param {number} value One that is off the scale stays at its edge. */
+  y(value) {
+    return (
+      this.bottom -
+      Math.min(Math.max((value - this.ys[0]) / (this.ys[1] - this.ys[0]), 0), 1) * (this.bottom - this.top)
+    );
+  }
+
+  /**
+   * @param {string} text
+   * @param {number} x
+   * @param {number} y
+   * @param {CanvasTextAlign} align
+   */
+  text(text, x, y, align = "left") {
+    [this.pen.fillStyle, this.pen.textAlign] = [INK, align];
+    this.pen.fillText(text, x, y);
+  }
+
+  /**
+   * Draws the axes, and keeps all that follows between them.
+   * @param {string} across
+   * @param {string} up
+   */
+  axes(across, up) {
+    if (across) {
+      for (const tick of ticks(this.xs, (this.right - LEFT) / 90))
+        this.text(`${tick} ${across}`, this.x(tick), this.bottom + 14, "center");
+      for (const tick of ticks(this.ys, 5))
+        this.text(tick >= 1e6 ? tick.toExponential() : String(tick), LEFT - 5, this.y(tick) + 4, "right");
+    }
+    this.text(up, LEFT - 5, across ? this.top - 8 : this.bottom - 14, "right");
+    this.pen.strokeStyle = "#bbbbbb";
+    this.pen.strokeRect(LEFT, this.top, this.right - LEFT, this.bottom - this.top);
+    this.pen.beginPath();
+    this.pen.rect(LEFT, 0, this.right - LEFT, this.bottom + 1);
+    this.pen.clip();
+    return this;
+  }
+
+  /**
+   * A stretch, at least a pixel wide.
+   * @param {Span} span
+   * @param {string} colour
+   */
+  shade([from, to], colour, top = this.top, bottom = this.bottom) {
+    const [left, right] = [Math.max(this.x(from), 0), Math.min(this.x(to), this.right)];
+    this.pen.fillStyle = colour;
+    if (right >= left) this.pen.fillRect(left, top, Math.max(right - left, 1), bottom - top);
+  }
+
+  /**
+   * A line that breaks at NaN. Where points share a column of pixels, only their range is drawn.
+   * @param {number} first
+   * @param {number} end
+   * @param {(index: number) => number} xOf
+   * @param {(index: number) => number} yOf
+   */
+  line(first, end, xOf, yOf) {
+    const { pen } = this;
+    const isDense = end - first > 4 * this.right;
+    [pen.strokeStyle, pen.fillStyle] = [INK, INK];
+    pen.beginPath();
+    let [column, low, high, isDown] = [NaN, NaN, NaN, false];
+    const finish = () => pen.fillRect(column, this.y(high), 1, this.y(low) - this.y(high) + 1);
+    for (let i = first; i < end; i++) {
+      const x = this.x(xOf(i));
+      const value = yOf(i);
+      if (!isDense) {
+        pen[isDown ? "lineTo" : "moveTo"](x, this.y(value));
+        isDown = !Number.isNaN(value);
+      } else if (Math.floor(x) !== column && !Number.isNaN(value)) {
+        finish();
+        [column, low, high] = [Math.floor(x), value, value];
+      } else if (value < low) low = value;
+      else if (value > high) high = value;
+    }
+    finish();
+    pen.stroke();
+  }
+
+  /**
+   * @param {number} x
+   * @param {number} y
+   * @param {number} radius
+   * @param {string} colour
+   */
+  dot(x, y, radius, colour, isFilled = true) {
+    [this.pen.fillStyle, this.pen.strokeStyle] = [colour, colour];
+    this.pen.beginPath();
+    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
+    this.pen[isFilled ? "fill" : "stroke"]();
+  }
+
+  /**
+   * A dot for each beat that has a colour, but one at most in a column of pixels.
+   * @param {Series} series
+   * @param {(index: number) => string | undefined} colourOf
+   */
+  dots({ times, intervals }, colourOf, radius = 3, isFilled = true) {
+    let last = NaN;
+    for (let [i, end] = within(times, this.xs); i < end; i++) {
+      const colour = colourOf(i);
+      if (!colour || Math.round(this.x(times[i])) === last) continue;
+      last = Math.round(this.x(times[i]));
+      this.dot(this.x(times[i]), this.y(intervals[i]), radius, colour, isFilled);
+    }
+  }
+}
+
+/**
+ * The indices in a span, with one more on either side.
+ * @param {Float64Array} times
+ * @param {Span} span
+ */
+const within = (times, [from, to]) => [
+  Math.max(firstAfter(times, from) - 1, 0),
+  Math.min(firstAfter(times, to) + 1, times.length),
+];
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ * @param {Span} view
+ * @param {boolean} isOverview
+ */
+function intervalsIn(canvas, { recording }, view, isOverview) {
+  const { times, intervals, kinds } = recording.beats;
+  const [first, end] = within(times, view);
+  const shown = intervals.slice(first, end).map((interval, i) => (kinds[first + i] === KIND.gap ? NaN : interval));
+  const plot = new Plot(canvas, view, extent(shown), isOverview ? [2, 4] : [34, 20]);
+  plot.axes(isOverview ? "" : "s", isOverview ? "All" : "RR, ms");
+  for (const gap of recording.gaps) plot.shade(gap, "#d9d9d9");
+  plot.line(
+    first,
+    end,
+    (i) => times[i],
+    (i) => shown[i - first],
+  );
+  return plot;
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ */
+export function overview(canvas, state) {
+  intervalsIn(canvas, state, state.whole(), true).shade(state.view, "#0072b244");
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ */
+export function tachogram(canvas, state) {
+  const { beats, mended, phases, epochs } = state.recording;
+  const plot = intervalsIn(canvas, state, state.view, false);
+  epochs.forEach(({ span, status }, index) => {
+    const colour = status === "ok" ? ["#9cc9e3", "#c3deee"][index % 2] : "#f0b78c";
+    plot.shade(span, colour, plot.top - 10, plot.top - 5);
+  });
+  plot.shade(epochs[state.epoch].span, BLUE, plot.top - 5, plot.top - 1);
+  for (const { name, span } of phases) {
+    for (const edge of span) plot.shade([edge, edge], BLUE, 0);
+    const left = Math.max(plot.x(span[0]), LEFT) + 4;
+    if (plot.x(span[1]) - left > plot.pen.measureText(name).width) plot.text(name, left, 14);
+  }
+  const [first, end] = within(beats.times, state.view);
+  if (end - first < plot.right / 6) plot.dots(beats, (i) => (beats.kinds[i] === KIND.normal ? INK : undefined), 2);
+  plot.dots(mended, () => BLUE, 3, false);
+  plot.dots(beats, (i) => (beats.kinds[i] === KIND.normal ? undefined : COLOURS[beats.kinds[i]]));
+  const chosen = state.beat();
+  plot.dot(plot.x(beats.times[chosen]), plot.y(beats.intervals[chosen] || 0), 7, "#000000", false);
+  choices(plot, state);
+}
+
+/**
+ * @param {Plot} plot
+ * @param {State} state
+ */
+function choices(plot, { stretch, cursor, dragged }) {
+  if (stretch) plot.shade(stretch, `${CHOSEN}44`);
+  plot.shade([dragged ?? cursor, dragged ?? cursor], CHOSEN);
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ */
+export function ecg(canvas, state) {
+  const [view, points] = [state.ecgView(), state.ecg?.points ?? new Float64Array()];
+  const values = points.filter((_, i) => i % 2 === 1 && points[i - 1] >= view[0] && points[i - 1] <= view[1]);
+  const plot = new Plot(canvas, view, extent(values), [20, 20]).axes("s", "ECG");
+  for (const gap of state.recording.gaps) plot.shade(gap, "#e8e8e8");
+  plot.line(
+    0,
+    points.length / 2,
+    (i) => points[2 * i],
+    (i) => points[2 * i + 1],
+  );
+  const { times, kinds } = state.recording.beats;
+  for (let [i, end] = within(times, view); i < end; i++) {
+    plot.shade([times[i], times[i]], `${COLOURS[kinds[i]]}33`);
+    plot.dot(plot.x(times[i]), plot.top - 8, 4, COLOURS[kinds[i]]);
+  }
+  plot.dot(plot.x(times[state.beat()]), plot.top - 8, 7, "#000000", false);
+  choices(plot, state);
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {State} state
+ */
+export function spectrum(canvas, state) {
+  const { bands, points } = state.spectrum ?? { bands: [], points: new Float64Array() };
+  const highest = 1.25 * (bands.at(-1)?.span[1] ?? 0.4);
+  // The slowest waves would dwarf the bands.
+  const inBands = points.filter((_, i) => i % 2 === 1 && points[i - 1] >= bands[0].span[0] && points[i - 1] <= highest);
+  const plot = new Plot(canvas, [0, highest], [0, extent([0, ...inBands])[1]], [20, 20]).axes("Hz", "ms²/Hz");
+  bands.forEach(({ name, span }, index) => {
+    plot.shade(span, index % 2 ? "#dcecf6" : "#fbeedd");
+    plot.text(name, plot.x((span[0] + span[1]) / 2), plot.top - 5, "center");
+  });
+  plot.line(
+    0,
+    points.length / 2,
+    (i) => points[2 * i],
+    (i) => points[2 * i + 1],
+  );
+  if (state.spectrum && !points.length) plot.text("This epoch has no density to draw.", LEFT + 10, plot.top + 20);
+}

@@ -1,0 +1,94 @@
+//! What the page is sent of one recording.
+
+use serde_json::{Value, json};
+use vagal_pipeline::{Beat, Beats, Edit, Epoch, Label, Measured, Plan, Recording, Span, Status};
+
+use crate::cohort::Processed;
+use crate::edits;
+use crate::problem::Result;
+use crate::report::name_epochs;
+
+/// The measures that are shown for the chosen epoch.
+const SHOWN: [&str; 5] = ["hr", "sdnn", "rmssd", "lf", "hf"];
+
+/// What the page makes of each beat as it was read; `page/state.js` has the same numbers.
+#[derive(Clone, Copy)]
+enum Kind {
+    Normal,
+    Gap,
+    Corrected,
+    Reviewed,
+}
+
+/// A header in JSON with its length before it, and then numbers, which would be slow as text.
+pub fn packet(header: &Value, numbers: impl IntoIterator<Item = f64>) -> Vec<u8> {
+    let mut text = header.to_string().into_bytes();
+    text.resize(text.len().next_multiple_of(8), b' ');
+    let mut bytes = [&(text.len() as f64).to_le_bytes()[..], &text].concat();
+    bytes.extend(numbers.into_iter().flat_map(f64::to_le_bytes));
+    bytes
+}
+
+/// A recording's line in the list.
+pub fn summary(id: usize, recording: &Processed) -> Value {
+    json!({
+        "id": id,
+        "label": recording.label(),
+        "file": recording.file.name,
+        "correctedPct": recording.quality.map(|quality| quality.corrected_pct),
+        "gapPct": recording.quality.map(|quality| quality.gap_pct),
+        "leftOut": recording.epochs.iter().filter(|epoch| epoch.status != Status::Ok).count(),
+        "edits": recording.edits.len(),
+    })
+}
+
+fn seconds(span: Span) -> [f64; 2] {
+    [span.start.seconds(), span.end.seconds()]
+}
+
+pub struct View {
+    pub recording: Recording,
+    pub edits: Vec<Edit>,
+    pub measured: Measured,
+}
+
+impl View {
+    /// The numbers are the beats' times, intervals and kinds, and then the mended beats' times and intervals.
+    pub fn packet(&self, plan: &Plan, summary: Value) -> Result<Vec<u8>> {
+        let (read, cleaned) = (self.recording.beats(), Beats::new(&self.recording, &plan.methods()[0].1));
+        let mut untouched = cleaned.all().iter().filter(|beat| !beat.corrected).peekable();
+        let kind = |beat: &Beat| match untouched.next_if(|other| (other.time, other.rr) == (beat.time, beat.rr)) {
+            None => Kind::Corrected,
+            Some(same) if same.usable_rr().is_none() => Kind::Gap,
+            Some(same) if same.label == Label::Reviewed => Kind::Reviewed,
+            Some(_) => Kind::Normal,
+        };
+        let mended: Vec<Beat> =
+            cleaned.all().iter().copied().filter(|beat| beat.corrected && beat.usable_rr().is_some()).collect();
+        let epoch = |epoch: &Epoch| {
+            let values: Value = SHOWN.iter().map(|name| (*name, plan.value(epoch, name))).collect();
+            json!({ "name": name_epochs(plan, &[epoch]), "span": seconds(epoch.span), "status": epoch.status.to_string(), "values": values })
+        };
+        let edit = |edit: &Edit| {
+            let (kind, at, to) = edits::parts(*edit);
+            json!({ "kind": kind, "at": at.seconds(), "to": to.map(|to| to.seconds()) })
+        };
+        let phase = |(name, span): (String, Span)| json!({ "name": name, "span": seconds(span) });
+        let header = json!({
+            "summary": summary,
+            "beats": read.len(),
+            "mended": mended.len(),
+            "hasEcg": self.recording.from_ecg,
+            "gaps": cleaned.gaps().iter().map(|gap| seconds(*gap)).collect::<Vec<_>>(),
+            "phases": plan.phases(&self.recording)?.into_iter().map(phase).collect::<Value>(),
+            "epochs": self.measured.epochs.iter().map(epoch).collect::<Value>(),
+            "edits": self.edits.iter().map(edit).collect::<Value>(),
+        });
+        let columns = |beats: &[Beat]| {
+            let intervals = beats.iter().map(|beat| beat.rr.map_or(f64::NAN, |rr| rr.ms()));
+            beats.iter().map(|beat| beat.time.seconds()).chain(intervals).collect::<Vec<_>>()
+        };
+        let kinds = read.iter().map(kind).map(|kind| f64::from(kind as u8));
+        Ok(packet(&header, columns(read).into_iter().chain(kinds).chain(columns(&mended))))
+    }
+}

@@ -1,0 +1,79 @@
+//! A study in shares, each of which puts its recordings' epochs into the cache.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::cohort::{Cohort, Depth, Shard, Source};
+use crate::output::terminal::tell;
+use crate::problem::{Failure, Problem, count_of, printable};
+use crate::session::Session;
+use crate::study::Study;
+
+/// The study, and then each of its variants.
+fn forms(study: &Study) -> Vec<Study> {
+    [study.clone()].into_iter().chain(study.variants()).collect()
+}
+
+/// The study's files, unless it has a problem that shows before any is read.
+pub fn list(session: &mut Session, source: &Arc<Source>, keep_going: bool) -> Result<Cohort, Failure> {
+    let cohort = Cohort::list(&session.study, source, &mut session.problems);
+    if !keep_going || cohort.files.is_empty() {
+        cohort.failed.iter().for_each(|failed| session.problems.push(failed.problem.clone()));
+    }
+    session.verdict().map(|()| cohort)
+}
+
+/// The shares that have files still to do, each with the names of those.
+pub fn unfinished(study: &Study, cohort: &Cohort, count: usize) -> BTreeMap<usize, Vec<String>> {
+    let (forms, mut shards) = (forms(study), BTreeMap::<usize, Vec<String>>::new());
+    let work = cohort.work_on(&forms);
+    for (index, own @ (_, file)) in cohort.files.iter().enumerate() {
+        if !cohort.source.cache.is_marked(&file.path, &work(own)) {
+            shards.entry(Shard::of_file(index, count).number).or_default().push(file.name.clone());
+        }
+    }
+    shards
+}
+
+/// Returns a line that says what was done.
+pub fn compute(session: &mut Session, source: &Arc<Source>, shard: Shard, keep_going: bool) -> Result<String, Failure> {
+    let all = list(session, source, keep_going)?;
+    let own = all.files.iter().enumerate().filter(|(index, _)| Shard::of_file(*index, shard.count) == shard);
+    let files: Vec<_> = own.map(|(_, file)| file.clone()).collect();
+    let forms = forms(&session.study);
+    let process = |study: &Study| {
+        let mut cohort = all.with_files(study, files.clone());
+        cohort.process(study, Depth::Measure);
+        cohort
+    };
+    let cohort = process(&forms[0]);
+    forms[1..].iter().for_each(|variant| drop(process(variant)));
+    if let Some(error) = source.cache.fault() {
+        return Err(Problem::new(
+            format!("the cache cannot be written: {error}"),
+            "check the free space and your rights in the folder of results",
+        )
+        .into());
+    }
+    let work = cohort.work_on(&forms);
+    for own @ (_, file) in &files {
+        if keep_going || cohort.failed.iter().all(|failed| failed.file != file.name) {
+            source.cache.mark(&file.path, &work(own));
+        }
+    }
+    for failed in &cohort.failed {
+        if keep_going {
+            tell(format_args!("warning: left out: {}", printable(&failed.problem.cause)));
+        } else {
+            session.problems.push(failed.problem.clone());
+        }
+    }
+    session.verdict()?;
+    let computed = cohort.recordings.iter().filter(|recording| !recording.recalled).count();
+    Ok(format!(
+        "shard {}/{}: {}, {computed} computed now",
+        shard.number,
+        shard.count,
+        count_of(cohort.recordings.len(), "recording")
+    ))
+}

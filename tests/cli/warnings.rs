@@ -1,0 +1,132 @@
+//! Each warning is raised by a study that has its fault, and not by the same study without it.
+
+use crate::workspace::{Workspace, beats, wave};
+
+const STUDY: &str = r#"
+format = 1
+[[recordings]]
+files = "{subject}_{task}.txt"
+protocol = "p"
+[protocols.p]
+epochs = [{ name = "all" }]
+[[analyses]]
+name = "tasks"
+test = "paired-t"
+measures = "rmssd"
+within = "task"
+aggregate = "mean"
+"#;
+
+fn clean(time: f64) -> f64 {
+    800.0 + 25.0 * wave(0.25, time) + 20.0 * wave(0.1, time)
+}
+
+/// Two subjects in two tasks, of which the second is given.
+fn study(first: &str, second: &str) -> Workspace {
+    let folder = Workspace::new();
+    folder.write("study.toml", STUDY);
+    for subject in ["a", "b"] {
+        folder.write(&format!("{subject}_one.txt"), first).write(&format!("{subject}_two.txt"), second);
+    }
+    folder
+}
+
+/// How many lines of the report's warnings hold a phrase.
+fn lines_with(folder: &Workspace, phrase: &str) -> usize {
+    folder.succeed("run study.toml");
+    folder.read("results/report.md").lines().filter(|line| line.starts_with("- **") && line.contains(phrase)).count()
+}
+
+#[track_caller]
+fn raised_only_by(phrase: &str, faulty: String, sound: String) {
+    let usual = beats(300.0, clean);
+    assert_eq!([faulty, sound].map(|second| lines_with(&study(&usual, &second), phrase)), [1, 0]);
+}
+
+#[test]
+fn a_clean_study_has_none() {
+    for folder in [Workspace::example(), study(&beats(300.0, clean), &beats(310.0, clean))] {
+        assert_eq!(String::from_utf8(folder.run("run study.toml").stderr).unwrap(), "");
+        assert!(!folder.read("results/report.md").contains("## Warnings"));
+    }
+}
+
+#[test]
+fn breathing_outside_hf() {
+    let breathing = |hz: f64| beats(300.0, |time| 500.0 + 10.0 * wave(hz, time) + 5.0 * wave(0.1, time));
+    raised_only_by("Breathing lies outside", breathing(0.55), breathing(0.35));
+}
+
+#[test]
+fn slow_breathing_in_a_channel() {
+    let raised = [0.1, 0.25].map(|hz| {
+        let folder = study(&beats(300.0, clean), &beats(300.0, clean));
+        let belt: String =
+            (0..3000).map(|tenth| f64::from(tenth) / 10.0).map(|time| format!("{time},{}\n", wave(hz, time))).collect();
+        folder.write("belt.csv", format!("time_s,belt\n{belt}"));
+        lines_with(
+            folder.edit(
+                "study.toml",
+                "protocol = ",
+                "breathing = \"belt\"\nbreathing_file = \"belt.csv\"\nprotocol = ",
+            ),
+            "Breathing lies outside",
+        )
+    });
+    assert_eq!(raised, [1, 0]);
+}
+
+#[test]
+fn a_short_window() {
+    raised_only_by("A window is short", beats(100.0, clean), beats(130.0, clean));
+}
+
+#[test]
+fn a_band_above_half_the_heart_rate() {
+    let slower = |by: f64| beats(300.0, |time| clean(time) + by);
+    raised_only_by("above half the heart rate", slower(500.0), slower(400.0));
+}
+
+#[test]
+fn a_strong_trend() {
+    let drifting = |by: f64| beats(300.0, |time| clean(time) + by * time / 300.0);
+    raised_only_by("strong trend", drifting(200.0), drifting(50.0));
+    let folder = study(&drifting(200.0), &drifting(200.0));
+    assert_eq!(lines_with(folder.append("study.toml", "[methods.default]\nspectrum = \"stft\""), "strong trend"), 0);
+}
+
+#[test]
+fn unequal_lengths() {
+    raised_only_by("unequal length", beats(600.0, clean), beats(330.0, clean));
+}
+
+#[test]
+fn variability_near_the_resolution() {
+    let on_a_clock = |tick: f64| beats(300.0, |time| tick * ((800.0 + (clean(time) - 800.0) / 3.0) / tick).round());
+    raised_only_by("resolution", on_a_clock(7.8125), on_a_clock(1.0));
+}
+
+#[test]
+fn a_ceiling() {
+    let raised = [950.0, f64::INFINITY].map(|top: f64| {
+        let level = |time: f64| 600.0 + time / 6.0;
+        let night = beats(3600.0, |time| {
+            level(time) + (level(time).min(2.0 * top - level(time)) - 550.0) / 10.0 * wave(0.2, time)
+        });
+        let folder = study(&night, &night);
+        lines_with(folder.edit("study.toml", "\"all\"", "\"all\", every = \"3min\""), "has a ceiling")
+    });
+    assert_eq!(raised, [1, 0]);
+}
+
+#[test]
+fn corrections_that_differ() {
+    let with_extra_beats = |every: usize| {
+        let split = |(beat, rr): (usize, &str)| match rr.parse::<f64>().unwrap() {
+            rr if beat % every == 20 => format!("300\n{}\n", rr - 300.0),
+            rr => format!("{rr}\n"),
+        };
+        beats(300.0, clean).lines().enumerate().map(split).collect()
+    };
+    raised_only_by("Correction differs", with_extra_beats(25), with_extra_beats(400));
+}
