@@ -25,6 +25,10 @@ use std::process::ExitCode;
 use crate::output::terminal::tell;
 use crate::problem::Failure;
 
+/// The system's allocator gives each large buffer back and faults it in again, which costs a third of a run.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     match commands::dispatch() {
         Ok(()) => ExitCode::SUCCESS,

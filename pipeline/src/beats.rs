@@ -1,9 +1,12 @@
 //! A recording's beats once gaps are marked and artefacts mended.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::correction;
 use crate::method::Method;
+use crate::numeric::{in_stretches, tabulate};
 use crate::recording::{Beat, Label, Recording};
 use crate::time::{Span, Time};
 
@@ -37,17 +40,17 @@ pub struct Quality {
 impl Beats {
     /// Applies a method's `rr_range` and `correction`.
     pub fn new(recording: &Recording, method: &Method) -> Self {
-        let mut beats = recording.beats().to_vec();
-        for beat in &mut beats[1..] {
-            if !beat.rr.is_some_and(|rr| (method.rr_range.0..=method.rr_range.1).contains(&rr)) {
-                beat.label = Label::Gap;
-            }
-        }
+        let (read, allowed) = (recording.beats(), method.rr_range.0..=method.rr_range.1);
+        let beats = tabulate(read.len(), |row| match read[row] {
+            beat if row == 0 || beat.rr.is_some_and(|rr| allowed.contains(&rr)) => beat,
+            beat => Beat { label: Label::Gap, ..beat },
+        });
         let gap = |pair: &[Beat]| {
             let span = Span { start: pair[0].time, end: pair[1].time - pair[1].usable_rr().unwrap_or_default() };
             (pair[1].label == Label::Gap || span.length() >= Beat::HIDDEN_GAP).then_some(span)
         };
-        let gaps = beats.windows(2).filter_map(gap).collect();
+        let gaps_in = |rows: Range<usize>| beats[rows.start..=rows.end].windows(2).filter_map(gap).collect::<Vec<_>>();
+        let gaps = in_stretches(beats.len() - 1, gaps_in).concat();
         Self { beats: correction::apply(beats, method.correction), gaps }
     }
 
@@ -73,13 +76,23 @@ impl Beats {
 
     /// The counts and shares of a span. Time outside the recording counts as a gap.
     pub fn quality(&self, span: Span) -> Quality {
+        let count = |beats: &[Beat]| {
+            beats.iter().fold([0; 3], |[read, usable, corrected], beat| {
+                let is_read = beat.rr.is_some() && beat.label != Label::Gap;
+                [
+                    read + usize::from(is_read),
+                    usable + usize::from(beat.usable_rr().is_some()),
+                    corrected + usize::from(beat.corrected),
+                ]
+            })
+        };
         let beats = self.within(span);
-        let count = |test: fn(&Beat) -> bool| beats.iter().filter(|beat| test(beat)).count();
-        let read = count(|beat| beat.rr.is_some() && beat.label != Label::Gap);
+        let counts = in_stretches(beats.len(), |rows| count(&beats[rows]));
+        let [read, n_intervals, corrected] = [0, 1, 2].map(|kind| counts.iter().map(|own| own[kind]).sum::<usize>());
         let lost = self.time_in_gaps(span) + span.length() - span.overlap(self.span());
         Quality {
-            n_intervals: count(|beat| beat.usable_rr().is_some()),
-            corrected_pct: 100.0 * count(|beat| beat.corrected) as f64 / read.max(1) as f64,
+            n_intervals,
+            corrected_pct: 100.0 * corrected as f64 / read.max(1) as f64,
             gap_pct: 100.0 * lost.0 as f64 / span.length().0.max(1) as f64,
         }
     }

@@ -1,5 +1,12 @@
 //! Small numerical helpers.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Fewer items than this are not worth handing to another thread.
+pub(crate) const MANY: usize = 1 << 14;
+
 /// The value below which this share of the values lies, without interpolation.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -35,4 +42,80 @@ pub(crate) fn slope_and_r(points: &[(f64, f64)]) -> (f64, f64) {
 /// The values within `reach` places of one.
 pub(crate) fn around<T>(values: &[T], index: usize, reach: usize) -> &[T] {
     &values[index.saturating_sub(reach)..(index + reach + 1).min(values.len())]
+}
+
+/// A value for each index, in parallel where there are many. That pays even for zeros, since fresh memory is slow to touch.
+pub(crate) fn tabulate<T: Send>(count: usize, value: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    (0..count).into_par_iter().with_min_len(MANY).map(value).collect()
+}
+
+/// What each stretch of the indices gives, in their order.
+pub(crate) fn in_stretches<T: Send>(count: usize, of: impl Fn(Range<usize>) -> T + Sync + Send) -> Vec<T> {
+    (0..count.div_ceil(MANY))
+        .into_par_iter()
+        .map(|stretch| of(stretch * MANY..count.min((stretch + 1) * MANY)))
+        .collect()
+}
+
+/// The pieces end to end.
+pub(crate) fn joined<T: Copy + Send + Sync>(pieces: &[impl AsRef<[T]> + Sync]) -> Vec<T> {
+    let Some(&filler) = pieces.iter().find_map(|piece| piece.as_ref().first()) else { return Vec::new() };
+    let length = pieces.iter().map(|piece| piece.as_ref().len()).sum();
+    if length < 16 * MANY {
+        return pieces.iter().map(AsRef::as_ref).collect::<Vec<_>>().concat();
+    }
+    let mut whole = tabulate(length, |_| filler);
+    let mut rest = &mut whole[..];
+    let places: Vec<&mut [T]> = pieces.iter().filter_map(|piece| rest.split_off_mut(..piece.as_ref().len())).collect();
+    places.into_par_iter().zip(pieces).for_each(|(place, piece)| place.copy_from_slice(piece.as_ref()));
+    whole
+}
+
+/// The indices that pass a test, in order.
+pub(crate) fn positions(count: usize, test: impl Fn(usize) -> bool + Sync + Send) -> Vec<usize> {
+    joined(&in_stretches(count, |stretch| stretch.filter(|&index| test(index)).collect::<Vec<_>>()))
+}
+
+/// In eight running sums, which do not wait for one another. The order is the same on every processor.
+pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let (eights, rest) = values.as_chunks::<8>();
+    let (mut sums, mut indices): ([f64; 8], [f64; 8]) = ([0.0; 8], std::array::from_fn(|lane| lane as f64));
+    for eight in eights {
+        for lane in 0..8 {
+            sums[lane] += term(indices[lane], eight[lane]);
+            indices[lane] += 8.0;
+        }
+    }
+    sums.into_iter().chain(indices.into_iter().zip(rest).map(|(index, value)| term(index, *value))).sum()
+}
+
+/// The least and the greatest of values among which is no NaN.
+pub(crate) fn range_of(values: &[f64]) -> (f64, f64) {
+    let (lesser, greater) = (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+    let (eights, rest) = values.as_chunks::<8>();
+    let (mut lows, mut highs) = ([f64::INFINITY; 8], [f64::NEG_INFINITY; 8]);
+    for eight in eights {
+        for lane in 0..8 {
+            (lows[lane], highs[lane]) = (lesser(lows[lane], eight[lane]), greater(highs[lane], eight[lane]));
+        }
+    }
+    let last = || rest.iter().copied();
+    (
+        lows.into_iter().chain(last()).fold(f64::INFINITY, lesser),
+        highs.into_iter().chain(last()).fold(f64::NEG_INFINITY, greater),
+    )
+}
+
+/// The values that are worked on at once. No sum runs across them and none is fused with a product,
+/// so vectors of any width give the same result.
+pub(crate) const LANES: usize = 8;
+
+/// Unlike `array::from_fn`, it is always compiled with its caller's vector instructions.
+#[inline(always)]
+pub(crate) fn each_lane(value: impl Fn(usize) -> f64) -> [f64; LANES] {
+    let mut lanes = [0.0; LANES];
+    for (index, lane) in lanes.iter_mut().enumerate() {
+        *lane = value(index);
+    }
+    lanes
 }

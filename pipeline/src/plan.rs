@@ -1,6 +1,6 @@
 //! Running a protocol and its methods on a recording.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -189,7 +189,7 @@ impl Plan {
                 cleaned.push((cleaning(method), Beats::new(recording, method)));
             }
         }
-        let mut prepared = HashMap::new();
+        let mut prepared = HashMap::default();
         for (name, method) in &self.methods {
             for (_, beats) in cleaned.iter().filter(|(known, _)| *known == cleaning(method)) {
                 prepared.insert(name, (method, beats, Analyser::new(beats, &recording.channels, method)?));

@@ -1,10 +1,12 @@
 //! A recording as it was read: beats on a clock, with any channels and events beside them.
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::clock::WallClock;
 use crate::error::{InputError, Result};
 use crate::limits::LONGEST_RECORDING;
+use crate::numeric::{MANY, positions, tabulate};
 use crate::time::{Span, Time};
 
 /// One heartbeat, with the interval that it ends.
@@ -70,6 +72,11 @@ impl Beat {
     /// The interval, if it may enter a measure.
     pub fn usable_rr(&self) -> Option<Time> {
         self.rr.filter(|_| !matches!(self.label, Label::Gap | Label::SetAside))
+    }
+
+    /// Its time and its interval in ms, if that is usable.
+    pub(crate) fn point(&self) -> Option<(Time, f64)> {
+        Some((self.time, self.usable_rr()?.ms()))
     }
 
     /// Whether both intervals are usable, with no gap between them.
@@ -145,12 +152,25 @@ pub struct Recording {
 impl Recording {
     /// A plain list of intervals, with its first beat at zero. An unknown interval takes no time.
     pub fn from_intervals(intervals: impl IntoIterator<Item = Option<Time>>) -> Result<Self> {
-        let mut time = Time::ZERO;
-        let later = intervals.into_iter().map(|rr| {
-            time += rr.unwrap_or_default();
-            Beat::new(time, rr)
+        Self::from_list(&intervals.into_iter().collect::<Vec<_>>())
+    }
+
+    pub(crate) fn from_list(intervals: &[Option<Time>]) -> Result<Self> {
+        let mut beats = tabulate(intervals.len() + 1, |row| {
+            Beat::new(Time::ZERO, row.checked_sub(1).and_then(|own| intervals[own]))
         });
-        Self::new(std::iter::once(Beat::new(Time::ZERO, None)).chain(later).collect())
+        let lengths = beats.par_chunks(MANY).map(|some| some.iter().filter_map(|beat| beat.rr).sum());
+        let starts = lengths
+            .collect::<Vec<Time>>()
+            .into_iter()
+            .scan(Time::ZERO, |end, length| Some(std::mem::replace(end, *end + length)));
+        beats.par_chunks_mut(MANY).zip(starts.collect::<Vec<_>>()).for_each(|(some, mut time)| {
+            for beat in some {
+                time += beat.rr.unwrap_or_default();
+                beat.time = time;
+            }
+        });
+        Self::new(beats)
     }
 
     /// The times of successive beats.
@@ -173,9 +193,9 @@ impl Recording {
                 "export the RR intervals, or check that they were recorded",
             ));
         }
-        if let Some(pair) = beats.windows(2).find(|pair| pair[1].time < pair[0].time) {
+        if let Some(&row) = positions(beats.len() - 1, |row| beats[row + 1].time < beats[row].time).first() {
             return Err(InputError::new(
-                format!("the clock runs backwards after {}", pair[0].time),
+                format!("the clock runs backwards after {}", beats[row].time),
                 "put the beats in order of time",
             ));
         }

@@ -51,7 +51,7 @@ impl TimeFrequency {
             ),
             None => (
                 Analyser::new(&beats, &[], method)?,
-                beats.within(span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))).collect(),
+                beats.within(span).iter().filter_map(crate::recording::Beat::point).collect(),
             ),
         };
         let points = |density: Option<crate::spectrum::Density>| {

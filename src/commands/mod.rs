@@ -55,13 +55,16 @@ fn command() -> Command {
 }
 
 pub fn dispatch() -> Outcome {
-    let matches = command().get_matches();
+    let command = command();
+    let names: Vec<String> = command.get_subcommands().map(|own| own.get_name().into()).collect();
+    let matches = command.get_matches();
     let Some((name, own)) = matches.subcommand() else { return Ok(()) };
-    if let Ok(Some(jobs)) = own.try_get_one::<NonZeroUsize>("jobs") {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get().min(1024)).build_global();
-        pool.map_err(|error| Problem::new(format!("the threads cannot be started: {error}"), "lower `--jobs`"))?;
-    }
-    SUBCOMMANDS.iter().find(|(describe, _)| describe().get_name() == name).map_or(Ok(()), |(_, execute)| execute(own))
+    let jobs = own.try_get_one::<NonZeroUsize>("jobs").ok().flatten();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, |jobs| jobs.get().min(1024)));
+    // The review's own thread waits for connections, and so cannot be one of the workers.
+    let started = if name == "review" { pool.build_global() } else { pool.use_current_thread().build_global() };
+    started.map_err(|error| Problem::new(format!("the threads cannot be started: {error}"), "lower `--jobs`"))?;
+    names.iter().zip(SUBCOMMANDS).find(|(known, _)| *known == name).map_or(Ok(()), |(_, (_, execute))| execute(own))
 }
 
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {

@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use super::moving::{in_windows, quantile};
+use super::moving::in_windows;
 use super::{Series, Verdicts};
+use crate::numeric::{positions, tabulate};
 
 const QUARTILE_DEVIATIONS: f64 = 5.2;
 const THRESHOLD_REACH: usize = 45;
@@ -20,36 +21,26 @@ const GROSS_STEP: f64 = 0.4;
 
 pub(super) fn classify(series: &Series) -> Verdicts {
     let count = series.ms.len();
-    let steps: Vec<f64> =
-        (0..count).map(|i| if series.follows[i] { series.ms[i] - series.ms[i - 1] } else { 0.0 }).collect();
-    let medians = in_windows(&series.ms, MEDIAN_REACH, |sorted| quantile(sorted, 0.5));
-    let offsets: Vec<f64> = series
-        .ms
-        .iter()
-        .zip(&medians)
-        .map(|(rr, median)| (rr - median) * if rr < median { 2.0 } else { 1.0 })
-        .collect();
-    let (step_limits, offset_limits) = rayon::join(|| thresholds(&steps), || thresholds(&offsets));
-
+    let steps = tabulate(count, |i| if series.follows[i] { series.ms[i] - series.ms[i - 1] } else { 0.0 });
+    let medians = in_windows(&series.ms, MEDIAN_REACH, [0.5], |[median]| median);
+    let offsets = tabulate(count, |i| (series.ms[i] - medians[i]) * if series.ms[i] < medians[i] { 2.0 } else { 1.0 });
+    let (step_limits, offset_limits) = (thresholds(&steps), thresholds(&offsets));
     let d = |i: usize| steps.get(i).map_or(0.0, |step| step / step_limits[i]);
+    let is_far = |i: usize| offsets[i].abs() > 3.0 * offset_limits[i];
+
     let mut suspect = vec![false; count];
-    for i in 0..count {
+    // The step back to normal after an artefact is as large as the step into it.
+    let mut accuse = |i: usize| suspect[i] = offsets[i].abs() > offset_limits[i] / 2.0;
+    for i in positions(count, |i| steps[i].abs() > step_limits[i] || is_far(i)) {
         let (here, before, next, after) = (d(i), d(i.wrapping_sub(1)), d(i + 1), d(i + 2));
         let ectopic = here > 1.0 && before.max(next) < -ECTOPIC_SLOPE * here - ECTOPIC_OFFSET
             || here < -1.0 && before.min(next) > -ECTOPIC_SLOPE * here + ECTOPIC_OFFSET;
         let long_or_short = here > 1.0 && next.min(after) < -1.0 || here < -1.0 && next.max(after) > 1.0;
         if ectopic {
-            suspect[i - 1..=i].fill(true);
-        } else if long_or_short || offsets[i].abs() > 3.0 * offset_limits[i] {
-            suspect[i] = true;
-            if next.abs() < after.abs() {
-                suspect[i + 1] = true;
-            }
+            (i - 1..=i).for_each(&mut accuse);
+        } else if long_or_short || is_far(i) {
+            (i..=i + usize::from(next.abs() < after.abs())).for_each(&mut accuse);
         }
-    }
-    // The step back to normal after an artefact is as large as the step into it.
-    for i in 0..count {
-        suspect[i] &= offsets[i].abs() > offset_limits[i] / 2.0;
     }
     for run in series.runs(&suspect) {
         if !is_abrupt(&run, &steps, &series.follows, medians[run.start]) {
@@ -60,8 +51,8 @@ pub(super) fn classify(series: &Series) -> Verdicts {
 }
 
 fn thresholds(signed: &[f64]) -> Vec<f64> {
-    in_windows(signed, THRESHOLD_REACH, |sorted| {
-        (QUARTILE_DEVIATIONS * (quantile(sorted, 0.75) - quantile(sorted, 0.25)) / 2.0).max(FLOOR_MS)
+    in_windows(signed, THRESHOLD_REACH, [0.25, 0.75], |[lower, upper]| {
+        (QUARTILE_DEVIATIONS * (upper - lower) / 2.0).max(FLOOR_MS)
     })
 }
 

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::{Series, Verdicts};
+use crate::numeric::{joined, positions};
 use crate::recording::{Beat, Label};
 use crate::time::Time;
 
@@ -28,7 +29,7 @@ impl Series {
     /// The unbroken runs of marked intervals.
     pub(super) fn runs(&self, marked: &[bool]) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
-        for i in (0..marked.len()).filter(|&i| marked[i]) {
+        for i in positions(marked.len(), |i| marked[i]) {
             match runs.last_mut() {
                 Some(run) if run.end == i && self.follows[i] => run.end += 1,
                 _ => runs.push(i..i + 1),
@@ -59,9 +60,9 @@ impl Series {
 
     /// The best plan for the run as it is, or else with a neighbour that shares in the artefact.
     fn best_plan(&self, run: &Range<usize>, done: usize, verdicts: &Verdicts) -> Option<Plan> {
-        let earlier = (run.start > done && self.joins(run.start) && !self.reviewed[run.start - 1])
+        let earlier = (run.start > done && self.joins(run.start) && self.labels[run.start - 1] != Label::Reviewed)
             .then(|| run.start - 1..run.end);
-        let later = (self.joins(run.end) && !self.reviewed[run.end]).then(|| run.start..run.end + 1);
+        let later = (self.joins(run.end) && self.labels[run.end] != Label::Reviewed).then(|| run.start..run.end + 1);
         let own = self.plan(run.clone(), verdicts);
         let own_misfit = own.as_ref().map_or(f64::INFINITY, |plan| plan.misfit);
         let wider = [earlier, later]
@@ -74,13 +75,14 @@ impl Series {
 }
 
 pub(super) fn mend(beats: &[Beat], series: &Series, verdicts: &Verdicts) -> Vec<Beat> {
-    let mut mended = Vec::with_capacity(beats.len() + beats.len() / 64);
+    // The rows that stay, each followed by so many of the mended beats.
+    let (mut kept, mut mended) = (Vec::new(), Vec::new());
     let (mut copied, mut done) = (0, 0);
     for run in series.runs(&verdicts.suspect) {
         let plan = series.best_plan(&run, done, verdicts);
         let run = plan.as_ref().map_or(run, |plan| plan.run.clone());
         let rows = series.rows[run.start]..series.rows[run.end - 1] + 1;
-        mended.extend_from_slice(&beats[copied..rows.start]);
+        let first = mended.len();
         let old = &beats[rows.clone()];
         match plan {
             Some(plan) if plan.shape.len() == 1 && old.len() == 1 && old[0].label != Label::Ectopic => {
@@ -91,10 +93,11 @@ pub(super) fn mend(beats: &[Beat], series: &Series, verdicts: &Verdicts) -> Vec<
             }
             _ => mended.extend(old.iter().map(|beat| Beat { label: Label::SetAside, corrected: true, ..*beat })),
         }
+        kept.push((copied..rows.start, first..mended.len()));
         (copied, done) = (rows.end, run.end);
     }
-    mended.extend_from_slice(&beats[copied..]);
-    mended
+    let pieces = kept.into_iter().flat_map(|(old, new)| [&beats[old], &mended[new]]);
+    joined(&pieces.chain([&beats[copied..]]).collect::<Vec<_>>())
 }
 
 fn share_out(old: &[Beat], before: Time, shape: &[f64], mended: &mut Vec<Beat>) {

@@ -6,6 +6,7 @@ mod moving;
 mod moving_sd;
 
 use crate::method::Correction;
+use crate::numeric::{positions, tabulate};
 use crate::recording::{Beat, Label};
 
 /// The usable intervals of a recording, side by side.
@@ -15,8 +16,8 @@ struct Series {
     ms: Vec<f64>,
     /// Whether each follows the one before with no gap.
     follows: Vec<bool>,
-    /// Whether a user vouches for each.
-    reviewed: Vec<bool>,
+    /// What a file or a user has said of each.
+    labels: Vec<Label>,
 }
 
 /// What a classifier makes of each interval.
@@ -34,14 +35,16 @@ pub(crate) fn apply(beats: Vec<Beat>, correction: Correction) -> Vec<Beat> {
         Correction::LipponenTarvainen => lipponen_tarvainen::classify,
         Correction::MovingSd => moving_sd::classify,
     };
-    let (rows, ms): (Vec<usize>, Vec<f64>) =
-        beats.iter().enumerate().filter_map(|(row, beat)| Some((row, beat.usable_rr()?.ms()))).unzip();
-    let follows = rows.iter().map(|&row| row > 0 && beats[row].follows(&beats[row - 1])).collect();
-    let reviewed = rows.iter().map(|&row| beats[row].label == Label::Reviewed).collect();
-    let series = Series { rows, ms, follows, reviewed };
+    let rows = positions(beats.len(), |row| beats[row].usable_rr().is_some());
+    let series = Series {
+        ms: tabulate(rows.len(), |i| beats[rows[i]].rr.unwrap_or_default().ms()),
+        follows: tabulate(rows.len(), |i| rows[i] > 0 && beats[rows[i]].follows(&beats[rows[i] - 1])),
+        labels: tabulate(rows.len(), |i| beats[rows[i]].label),
+        rows,
+    };
     let mut verdicts = classify(&series);
-    for (suspect, &row) in verdicts.suspect.iter_mut().zip(&series.rows) {
-        *suspect = *suspect && beats[row].label != Label::Reviewed || beats[row].label == Label::Ectopic;
+    for (suspect, &label) in verdicts.suspect.iter_mut().zip(&series.labels) {
+        *suspect = *suspect & (label != Label::Reviewed) | (label == Label::Ectopic);
     }
     mend::mend(&beats, &series, &verdicts)
 }

@@ -74,7 +74,7 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
 
 fn series(source: &Source, of: &str, span: Span) -> Vec<(Time, f64)> {
     if of == "rr" {
-        return source.beats.within(span).iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms()))).collect();
+        return source.beats.within(span).iter().filter_map(crate::recording::Beat::point).collect();
     }
     if let Some((name, band)) = source.method.bands().into_iter().find(|(name, _)| *name == of) {
         let window_seconds = source.method.window_samples() as f64 / source.method.resample_hz;

@@ -13,7 +13,7 @@ mod respiration;
 mod sbp_on_hr;
 mod time_domain;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 pub use self::catalogue::Measure;
 pub use self::cautions::Caution;

@@ -20,7 +20,7 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
     let span = source.cut.span;
     let wide = Span { start: span.start - Time::SECOND * 25, end: span.end + Time::SECOND * 25 };
     let slow = |knots: Vec<(Time, f64)>| {
-        let mut series = Resampled::new(knots.into_iter(), RATE_HZ, Interpolation::Linear).ok()?;
+        let mut series = Resampled::new(&knots, RATE_HZ, Interpolation::Linear).ok()?;
         for _ in 0..2 {
             series.values = (0..series.values.len())
                 .map(|index| mean(around(&series.values, index, SMOOTHING).iter().copied()))

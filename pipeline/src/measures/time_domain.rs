@@ -9,16 +9,16 @@ use crate::time::{Span, Time};
 const SEGMENT: Time = Time(300 * Time::SECOND.0);
 
 pub(super) fn measure(beats: &[Beat], row: &mut Row) {
-    let intervals = || beats.iter().filter_map(Beat::usable_rr);
-    let count = intervals().count() as f64;
-    let mean = intervals().sum::<Time>().ms() / count;
+    // About the first interval, so that equal intervals give exactly zero and no digits are lost.
+    let first = beats.iter().find_map(Beat::usable_rr).unwrap_or_default();
+    let (mut count, mut sum, mut squares) = (0, Time::ZERO, 0.0);
+    for offset in beats.iter().filter_map(Beat::usable_rr).map(|rr| rr - first) {
+        (count, sum, squares) = (count + 1, sum + offset, squares + (offset.0 as f64).powi(2));
+    }
+    let mean = (first * count + sum).ms() / count as f64;
     row.set("mean_rr", mean);
     row.set("hr", 60_000.0 / mean);
-    // About the first interval, so that equal intervals give exactly zero.
-    let first = intervals().next().unwrap_or_default();
-    let shift = intervals().map(|rr| rr - first).sum::<Time>().ms() / count;
-    row.set("sdnn", (intervals().map(|rr| ((rr - first).ms() - shift).powi(2)).sum::<f64>() / (count - 1.0)).sqrt());
-
+    row.set("sdnn", ((squares / 1e12 - sum.ms().powi(2) / count as f64) / (count - 1) as f64).sqrt());
     let (mut differences, mut squares, mut large) = (0.0, 0.0, 0.0);
     for difference in successive_differences(beats) {
         differences += 1.0;

@@ -1,6 +1,9 @@
 //! A signal as overlapping blocks at a modest rate, so that memory does not grow with its length.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::formats::Waveform;
@@ -87,9 +90,21 @@ pub(super) fn each(
             missing = usize::MAX / 2;
         }
         expected = start + samples.len() as f64 / own_hz;
-        for (position, &sample) in samples.iter().enumerate() {
-            // A value beyond any instrument's would overflow the filters.
-            if sample.is_nan() || sample.abs() > 1e30 {
+        // A value beyond any instrument's would overflow the filters.
+        let is_usable = |sample: &f64| sample.abs() <= 1e30;
+        let is_whole = samples.iter().fold(true, |all, sample| all & is_usable(sample));
+        let mut resumes = 0;
+        while let Some(&sample) = samples.get(resumes) {
+            let position = resumes;
+            let room = (full - stretch.values.len()).min((samples.len() - position) / factor);
+            if is_whole && missing == 0 && count == 0 && room > 1 {
+                // All but the last go in at once; that one then takes the way that hands a full block over.
+                resumes += (room - 1) * factor;
+                average(&samples[position..resumes], factor, &mut stretch.values);
+                continue;
+            }
+            resumes += 1;
+            if !is_usable(&sample) {
                 missing += 1;
                 continue;
             }
@@ -113,4 +128,51 @@ pub(super) fn each(
     })?;
     stretch.hand_over(true, &mut take);
     Ok(())
+}
+
+fn average(samples: &[f64], factor: usize, means: &mut Vec<f64>) {
+    fn by<const N: usize>(samples: &[f64], means: &mut Vec<f64>) {
+        means.extend(samples.as_chunks::<N>().0.iter().map(|some| some.iter().sum::<f64>() / N as f64));
+    }
+    // The usual factors get loops of their own, which run in vectors.
+    match factor {
+        1 => means.extend_from_slice(samples),
+        2 => by::<2>(samples, means),
+        4 => by::<4>(samples, means),
+        8 => by::<8>(samples, means),
+        _ => means.extend(samples.chunks_exact(factor).map(|some| some.iter().sum::<f64>() / factor as f64)),
+    }
+}
+
+/// What `work` makes of each block of [`each`], in order. Other threads take blocks while this one reads on.
+pub(super) fn map<T: Send>(
+    waveform: &Waveform,
+    index: usize,
+    least_hz: f64,
+    margin_s: f64,
+    work: impl Fn(&Block) -> T + Sync,
+) -> Result<Vec<T>> {
+    let (done, waiting, mut count) = (Mutex::new(BTreeMap::new()), AtomicUsize::new(0), 0);
+    let finish = |number: usize, block: &Block| {
+        let made = work(block);
+        done.lock().unwrap_or_else(PoisonError::into_inner).insert(number, made);
+    };
+    let (finish, waiting, most_waiting) = (&finish, &waiting, (8 * (rayon::current_num_threads() - 1)).min(32));
+    rayon::in_place_scope(|scope| {
+        each(waveform, index, least_hz, margin_s, |block| {
+            count += 1;
+            // Doing the work here when enough waits keeps memory bounded, and never blocks.
+            if waiting.load(Ordering::Relaxed) >= most_waiting {
+                return finish(count, block);
+            }
+            waiting.fetch_add(1, Ordering::Relaxed);
+            let (number, values, emptied) =
+                (count, block.values.to_vec(), Block { values: &[], core: block.core.clone(), ..*block });
+            scope.spawn(move |_| {
+                waiting.fetch_sub(1, Ordering::Relaxed);
+                finish(number, &Block { values: &values, ..emptied });
+            });
+        })
+    })?;
+    Ok(done.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect())
 }

@@ -6,12 +6,14 @@
 
 use std::ops::Range;
 
+use multiversion::multiversion;
+
 use super::blocks::{self, Block};
 use super::filter::band_pass;
 use super::moving_mean;
 use crate::error::{InputError, Result};
 use crate::formats::Waveform;
-use crate::numeric::{around, median, quantile};
+use crate::numeric::{around, median, quantile, range_of};
 use crate::recording::Beat;
 use crate::time::Time;
 
@@ -42,38 +44,62 @@ pub(super) fn beats(waveform: &Waveform, index: usize) -> Result<Vec<Beat>> {
             "name the ECG, which needs 100 Hz or more",
         ));
     }
-    let (mut beats, mut is_broken, mut polarity) = (Vec::<Beat>::new(), true, 0.0);
-    blocks::each(waveform, index, 250.0, 12.0, |block| {
-        is_broken |= block.follows_a_break;
-        if block.values.len() < block.samples(WINDOW_S) {
-            return;
-        }
-        let smooth = band_pass(block.values, block.rate_hz, BAND_HZ.0, BAND_HZ.1);
-        let envelope = envelope(&smooth, block);
-        let (mut candidates, mut unusable) = candidates(&envelope, block);
-        unusable.extend(stuck(block));
-        candidates.retain(|peak| !unusable.iter().any(|range| range.contains(&peak.sample)));
-        let peaks = select(&candidates, block);
-        polarity = lead_polarity(&peaks, &smooth, block, polarity);
-        let mut since = block.core.start;
-        let is_lost = |from: usize, to: usize| unusable.iter().any(|range| range.start < to && range.end > from);
-        for peak in peaks.iter().filter(|peak| block.core.contains(&peak.sample)) {
-            let time = Time::from_seconds(block.time(fiducial(&smooth, peak.sample, block, polarity)));
-            let last = beats.last().map(|last| last.time);
+    let (mut beats, mut is_broken, mut is_upright) = (Vec::<Beat>::new(), true, None);
+    for found in blocks::map(waveform, index, 250.0, 12.0, find)? {
+        // The lead's polarity changes only for good reason.
+        let is_clear = |&(up, down): &(f64, f64)| is_upright.is_none() || up.max(down) > 2.0 * up.min(down);
+        is_upright = found.reach.filter(is_clear).map(|(up, down)| up >= down).or(is_upright);
+        for (times, follows_a_loss) in found.complexes {
+            let (time, last) = (times[usize::from(is_upright == Some(true))], beats.last().map(|last| last.time));
+            is_broken |= follows_a_loss;
             if last.is_none_or(|last| (time - last).seconds() > REFRACTORY_S / 2.0) {
-                beats.push(Beat::new(
-                    time,
-                    last.filter(|_| !is_broken && !is_lost(since, peak.sample)).map(|last| time - last),
-                ));
-                (since, is_broken) = (peak.sample, false);
+                beats.push(Beat::new(time, last.filter(|_| !is_broken).map(|last| time - last)));
+                is_broken = false;
             }
         }
-        is_broken |= is_lost(since, block.core.end);
-    })?;
+        is_broken |= found.ends_in_a_loss;
+    }
     Ok(beats)
 }
 
+/// All that one block shows by itself.
+struct Found {
+    /// Each one's time if the lead points down and if it points up, and whether signal was lost before it.
+    complexes: Vec<([Time; 2], bool)>,
+    /// How far the usual complex reaches up, and down.
+    reach: Option<(f64, f64)>,
+    ends_in_a_loss: bool,
+}
+
+fn find(block: &Block) -> Found {
+    if block.values.len() < block.samples(WINDOW_S) {
+        return Found { complexes: Vec::new(), reach: None, ends_in_a_loss: block.follows_a_break };
+    }
+    let smooth = band_pass(block.values, block.rate_hz, BAND_HZ.0, BAND_HZ.1);
+    let (mut candidates, mut unusable) = candidates(&envelope(&smooth, block), block);
+    unusable.extend(stuck(block));
+    candidates.retain(|peak| !unusable.iter().any(|range| range.contains(&peak.sample)));
+    let peaks = select(&candidates, block);
+    let extremes: Vec<[usize; 2]> = peaks.iter().map(|peak| extremes(&smooth, peak.sample, block)).collect();
+    let (mut since, mut is_broken) = (block.core.start, block.follows_a_break);
+    let mut is_lost_before = |sample: usize| {
+        let from = std::mem::replace(&mut since, sample);
+        std::mem::take(&mut is_broken) || unusable.iter().any(|range| range.start < sample && range.end > from)
+    };
+    let own = peaks.iter().zip(&extremes).filter(|(peak, _)| block.core.contains(&peak.sample));
+    let time = |usual: usize, opposite: usize| Time::from_seconds(block.time(fiducial(&smooth, usual, opposite)));
+    let reach = |side: usize, sign: f64| median(extremes.iter().map(|own| (sign * smooth[own[side]]).max(0.0)));
+    Found {
+        complexes: own
+            .map(|(peak, &[low, high])| ([time(low, high), time(high, low)], is_lost_before(peak.sample)))
+            .collect(),
+        reach: reach(1, 1.0).zip(reach(0, -1.0)),
+        ends_in_a_loss: is_lost_before(block.core.end),
+    }
+}
+
 /// The root mean square of the slope over about the width of a complex.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn envelope(smooth: &[f64], block: &Block) -> Vec<f64> {
     let reach = block.samples(0.008);
     let mut slopes = vec![0.0; smooth.len()];
@@ -90,8 +116,7 @@ fn envelope(smooth: &[f64], block: &Block) -> Vec<f64> {
 fn candidates(envelope: &[f64], block: &Block) -> (Vec<Peak>, Vec<Range<usize>>) {
     let width = block.samples(WINDOW_S);
     let windows: Vec<&[f64]> = envelope.chunks(width).collect();
-    let highest: Vec<f64> =
-        windows.iter().map(|window| window.iter().fold(0.0, |most: f64, value| most.max(*value))).collect();
+    let highest: Vec<f64> = windows.iter().map(|window| range_of(window).1).collect();
     let floors: Vec<f64> = windows
         .iter()
         .map(|window| quantile(window.iter().copied().step_by(block.samples(0.02)), 0.2).unwrap_or(0.0))
@@ -111,17 +136,17 @@ fn candidates(envelope: &[f64], block: &Block) -> (Vec<Peak>, Vec<Range<usize>>)
 
     let mut peaks: Vec<Peak> = Vec::new();
     let refractory = block.samples(REFRACTORY_S);
-    for (before, three) in
-        envelope.windows(3).enumerate().filter(|(_, three)| three[1] > three[0] && three[1] >= three[2])
-    {
-        let (sample, height) = (before + 1, three[1]);
-        let (usual, floor) = levels[sample / width];
-        let is_clear_of_last = peaks.last().is_none_or(|last| sample - last.sample >= refractory);
-        if height > WEAK * usual
-            && is_clear_of_last
-            && around(envelope, sample, refractory * 9 / 10).iter().all(|other| *other <= height)
-        {
-            peaks.push(Peak { sample, height, usual, floor });
+    for (window, (usual, floor)) in levels.into_iter().enumerate() {
+        let own = (window * width).saturating_sub(1)..envelope.len().min((window + 1) * width + 1);
+        // With no branch but the rare one, since the small peaks between beats cannot be predicted.
+        let is_high_peak = |three: &[f64]| (three[1] > three[0]) & (three[1] >= three[2]) & (three[1] > WEAK * usual);
+        let marks: Vec<u8> = envelope[own.clone()].windows(3).map(|three| is_high_peak(three).into()).collect();
+        for sample in memchr::memchr_iter(1, &marks).map(|place| own.start + place + 1) {
+            let (height, is_clear_of_last) =
+                (envelope[sample], peaks.last().is_none_or(|last| sample - last.sample >= refractory));
+            if is_clear_of_last && range_of(around(envelope, sample, refractory * 9 / 10)).1 <= height {
+                peaks.push(Peak { sample, height, usual, floor });
+            }
         }
     }
     // The window at the edge of noise may be part noise itself.
@@ -139,27 +164,24 @@ fn candidates(envelope: &[f64], block: &Block) -> (Vec<Peak>, Vec<Range<usize>>)
 
 /// Where the signal is flat for longer than any interval, or rests at the end of its range.
 fn stuck(block: &Block) -> Vec<Range<usize>> {
-    let (low, high) = block
-        .values
-        .iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(*value), high.max(*value)));
-    let finest = block
-        .values
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).abs())
-        .filter(|step| *step > 0.0)
-        .fold(f64::INFINITY, f64::min);
-    if high - low < 3.5 * finest {
-        return std::iter::once(0..block.values.len()).collect();
+    let (values, (low, high)) = (block.values, range_of(block.values));
+    if !values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).any(|step| step > 0.0 && high - low >= 3.5 * step) {
+        return std::iter::once(0..values.len()).collect();
     }
-    let (mut start, mut found, edge) = (0, Vec::new(), block.samples(0.15));
-    for run in block.values.chunk_by(PartialEq::eq) {
-        let is_at_rail =
-            || (run[0] == low || run[0] == high) && median(block.values.iter().copied().step_by(16)) != Some(run[0]);
-        if run.len() > edge && (run.len() > block.samples(WINDOW_S) || is_at_rail()) {
-            found.push(usize::saturating_sub(start, edge)..start + run.len() + edge);
+    let (mut end, mut found, edge) = (0, Vec::new(), block.samples(0.15));
+    let middle = std::cell::LazyCell::new(|| median(values.iter().copied().step_by(16)));
+    // A run that is longer than an edge holds one of these samples.
+    for sample in (0..values.len()).step_by(edge) {
+        if sample < end {
+            continue;
         }
-        start += run.len();
+        let is_same = |value: &&f64| **value == values[sample];
+        let start = sample - values[..sample].iter().rev().take_while(is_same).count();
+        end = sample + values[sample..].iter().take_while(is_same).count();
+        let is_at_rail = || [low, high].contains(&values[sample]) && *middle != Some(values[sample]);
+        if end - start > edge && (end - start > block.samples(WINDOW_S) || is_at_rail()) {
+            found.push(start.saturating_sub(edge)..end + edge);
+        }
     }
     found
 }
@@ -219,26 +241,16 @@ fn select(candidates: &[Peak], block: &Block) -> Vec<Peak> {
     beats
 }
 
-/// 1 where the complexes reach further up than down, and otherwise −1. It changes only for good reason.
-fn lead_polarity(peaks: &[Peak], smooth: &[f64], block: &Block, last: f64) -> f64 {
-    let reach = |sign: f64| {
-        median(peaks.iter().map(|peak| {
-            around(smooth, peak.sample, block.samples(0.06)).iter().fold(0.0, |most: f64, value| most.max(sign * value))
-        }))
-    };
-    match reach(1.0).zip(reach(-1.0)) {
-        Some((up, down)) if last == 0.0 || up.max(down) > 2.0 * up.min(down) => (up - down).signum(),
-        _ => last,
-    }
-}
-
-/// The place of a complex's extreme, between samples.
-fn fiducial(smooth: &[f64], sample: usize, block: &Block, polarity: f64) -> f64 {
+/// The places of a complex's lowest and highest value.
+fn extremes(smooth: &[f64], sample: usize, block: &Block) -> [usize; 2] {
     let reach = block.samples(0.06);
     let near = sample.saturating_sub(reach).max(1)..(sample + reach + 1).min(smooth.len() - 1);
-    let extreme =
-        |sign: f64| near.clone().max_by(|&a, &b| (sign * smooth[a]).total_cmp(&(sign * smooth[b]))).unwrap_or(sample);
-    let (usual, opposite) = (extreme(polarity), extreme(-polarity));
+    let (low, high) = range_of(&smooth[near.clone()]);
+    [low, high].map(|value| near.clone().rfind(|&index| smooth[index] == value).unwrap_or(sample))
+}
+
+/// The place of a complex's extreme on the lead's usual side, between samples.
+fn fiducial(smooth: &[f64], usual: usize, opposite: usize) -> f64 {
     // An ectopic complex may point the other way altogether.
     let top = if smooth[opposite].abs() > 3.0 * smooth[usual].abs() { opposite } else { usual };
     let [before, at, after] = [top - 1, top, top + 1].map(|index| smooth[index]);

@@ -95,11 +95,19 @@ fn only_ecg(waveform: &Waveform) -> Result<usize> {
 /// The means of a series in a moving window that reaches so far either way.
 fn moving_mean(values: &[f64], reach: usize) -> Vec<f64> {
     let mut sum: f64 = values.iter().take(reach).sum();
-    let at = |index: usize| {
-        sum += values.get(index + reach).unwrap_or(&0.0) - index.checked_sub(reach + 1).map_or(0.0, |old| values[old]);
-        sum / ((index + reach + 1).min(values.len()) - index.saturating_sub(reach)) as f64
-    };
-    (0..values.len()).map(at).collect()
+    let mut means = vec![0.0; values.len()];
+    let share = ((2 * reach + 1) as f64).recip();
+    for (index, mean) in means.iter_mut().enumerate() {
+        let (old, new) = (values.get(index.wrapping_sub(reach + 1)), values.get(index + reach));
+        if let Some((old, new)) = old.zip(new) {
+            sum += new - old;
+            *mean = sum * share;
+        } else {
+            sum += new.unwrap_or(&0.0) - old.unwrap_or(&0.0);
+            *mean = sum / ((index + reach + 1).min(values.len()) - index.saturating_sub(reach)) as f64;
+        }
+    }
+    means
 }
 
 impl Recording {

@@ -21,7 +21,7 @@ use self::wigner_ville::Distribution;
 use crate::beats::Beats;
 use crate::error::Result;
 use crate::method::{Band, Conventions, Detrend, Method, Spectrum};
-use crate::recording::Channel;
+use crate::recording::{Beat, Channel};
 use crate::time::{Span, Time};
 
 /// Powers below this, in ms², are what rounding leaves of a constant series.
@@ -56,15 +56,16 @@ pub(crate) enum NoSpectrum {
 impl<'a> Analyser<'a> {
     pub fn new(beats: &'a Beats, channels: &'a [Channel], method: &'a Method) -> Result<Self> {
         let pressures = channels.iter().filter(|channel| matches!(channel.name.as_str(), "sbp" | "dbp"));
-        let knots = || beats.all().iter().filter_map(|beat| Some((beat.time, beat.usable_rr()?.ms())));
-        let series = prepare(knots(), method)?;
-        let mut removed = (method.spectrum == Spectrum::LombScargle).then(|| resample(knots(), method)).transpose()?;
+        let series = prepare(beats.all(), Beat::point, method)?;
+        let mut removed = (method.spectrum == Spectrum::LombScargle)
+            .then(|| resample(beats.all(), Beat::point, method))
+            .transpose()?;
         removed.iter_mut().flat_map(|raw| &mut raw.values).zip(&series.values).for_each(|(raw, kept)| *raw -= kept);
         Ok(Self {
             series,
             removed,
             pressures: pressures
-                .map(|channel| Ok((channel.name.as_str(), prepare(channel.samples.iter().copied(), method)?)))
+                .map(|channel| Ok((channel.name.as_str(), prepare(&channel.samples, |sample| Some(*sample), method)?)))
                 .collect::<Result<_>>()?,
             beats,
             method,
@@ -74,7 +75,7 @@ impl<'a> Analyser<'a> {
     /// With a channel in the place of the intervals.
     pub fn of_channel(beats: &'a Beats, channel: &Channel, method: &'a Method) -> Result<Self> {
         Ok(Self {
-            series: prepare(channel.samples.iter().copied(), method)?,
+            series: prepare(&channel.samples, |sample| Some(*sample), method)?,
             removed: None,
             pressures: Vec::new(),
             beats,
@@ -210,14 +211,27 @@ impl<'a> Analyser<'a> {
     }
 }
 
-fn resample(knots: impl Iterator<Item = (Time, f64)>, method: &Method) -> Result<Resampled> {
-    let mut knots = knots.peekable();
-    let origin = knots.peek().filter(|_| method.conventions == Conventions::Kubios).map_or(Time::ZERO, |first| first.0);
-    Resampled::anchored(origin, knots, method.resample_hz, method.interpolation)
+fn resample<T: Sync>(
+    items: &[T],
+    knot: impl Fn(&T) -> Option<(Time, f64)> + Sync,
+    method: &Method,
+) -> Result<Resampled> {
+    let first = items.iter().find_map(&knot).filter(|_| method.conventions == Conventions::Kubios);
+    Resampled::anchored(
+        first.map_or(Time::ZERO, |first| first.0),
+        items,
+        knot,
+        method.resample_hz,
+        method.interpolation,
+    )
 }
 
-fn prepare(knots: impl Iterator<Item = (Time, f64)>, method: &Method) -> Result<Resampled> {
-    let mut series = resample(knots, method)?;
+fn prepare<T: Sync>(
+    items: &[T],
+    knot: impl Fn(&T) -> Option<(Time, f64)> + Sync,
+    method: &Method,
+) -> Result<Resampled> {
+    let mut series = resample(items, knot, method)?;
     if method.detrend == Detrend::SmoothnessPriors {
         let trend = smoothness_priors::trend(&series.values, method.lambda);
         series.values.iter_mut().zip(trend).for_each(|(value, trend)| *value -= trend);

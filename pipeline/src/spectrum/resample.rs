@@ -2,10 +2,18 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::error::{InputError, Result};
 use crate::limits::MOST_SAMPLES;
 use crate::method::Interpolation;
+use crate::numeric::tabulate;
 use crate::time::{Span, Time};
+
+/// The items that one thread takes at a time.
+const STRETCH: usize = 1024;
+/// A knot's pull on the spline at least halves from each knot to the next, so beyond this it is under rounding.
+const OVERLAP: usize = 64;
 
 #[derive(Clone)]
 pub(crate) struct Resampled {
@@ -18,20 +26,21 @@ pub(crate) struct Resampled {
 }
 
 impl Resampled {
-    pub fn new(knots: impl Iterator<Item = (Time, f64)>, rate_hz: f64, interpolation: Interpolation) -> Result<Self> {
-        Self::anchored(Time::ZERO, knots, rate_hz, interpolation)
+    pub fn new(knots: &[(Time, f64)], rate_hz: f64, interpolation: Interpolation) -> Result<Self> {
+        Self::anchored(Time::ZERO, knots, |knot| Some(*knot), rate_hz, interpolation)
     }
 
-    pub fn anchored(
+    /// `knot` gives an item's time and value, unless it is to be left out.
+    pub fn anchored<T: Sync>(
         origin: Time,
-        knots: impl Iterator<Item = (Time, f64)>,
+        items: &[T],
+        knot: impl Fn(&T) -> Option<(Time, f64)> + Sync,
         rate_hz: f64,
         interpolation: Interpolation,
     ) -> Result<Self> {
-        let mut knots: Vec<(Time, f64)> = knots.collect();
-        knots.dedup_by_key(|knot| knot.0);
         let mut series = Self { values: Vec::new(), rate_hz, origin, first: 0 };
-        let [(start, _), .., (end, _)] = knots[..] else { return Ok(series) };
+        let ends = items.iter().find_map(&knot).zip(items.iter().rev().find_map(&knot));
+        let Some(((start, _), (end, _))) = ends.filter(|(first, last)| first.0 < last.0) else { return Ok(series) };
         series.first = series.periods_through(start - Time(1)) + 1;
         let count = series.periods_through(end) + 1 - series.first;
         if count > MOST_SAMPLES {
@@ -40,26 +49,70 @@ impl Resampled {
                 "lower `resample_hz`, or split the recording",
             ));
         }
-        let curvatures = match interpolation {
-            Interpolation::Cubic => curvatures(&knots),
-            Interpolation::Linear => vec![0.0; knots.len()],
-        };
-        series.values.reserve(count as usize);
-        for (pair, bends) in knots.windows(2).zip(curvatures.windows(2)) {
-            let ((from, left), (to, right)) = (pair[0], pair[1]);
-            let width = (to - from).seconds();
-            let slope = (right - left) / width - width * (2.0 * bends[0] + bends[1]) / 6.0;
-            let (square, cube) = (bends[0] / 2.0, (bends[1] - bends[0]) / (6.0 * width));
-            loop {
-                let time = series.time(series.values.len());
-                if time > to {
-                    break;
-                }
-                let x = (time - from).0 as f64 * 1e-9;
-                series.values.push(left + x * (slope + x * (square + x * cube)));
+        let mut values = tabulate(count as usize, |_| 0.0);
+        // Each stretch of the items gives the samples after the last knot before it, up to its own last.
+        let (mut stretches, mut rest, mut first) = (Vec::new(), &mut values[..], 0);
+        for start in (0..items.len()).step_by(STRETCH) {
+            let own = start..items.len().min(start + STRETCH);
+            if let Some((last, _)) = items[own.clone()].iter().rev().find_map(&knot) {
+                let end = (series.periods_through(last) + 1 - series.first) as usize;
+                stretches.extend(rest.split_off_mut(..end - first).map(|out| (own, first, out)));
+                first = end;
             }
         }
-        Ok(series)
+        stretches.into_par_iter().for_each(|(own, first, out)| {
+            let mut knots = Vec::with_capacity(own.len() + 2 * OVERLAP);
+            knots.extend(items[..own.start].iter().rev().filter_map(&knot).take(OVERLAP));
+            knots.reverse();
+            knots.extend(items[own.clone()].iter().filter_map(&knot));
+            knots.extend(items[own.end..].iter().filter_map(&knot).take(OVERLAP));
+            knots.dedup_by_key(|knot| knot.0);
+            series.fill(&knots, interpolation, first, out);
+        });
+        Ok(Self { values, ..series })
+    }
+
+    fn fill(&self, knots: &[(Time, f64)], interpolation: Interpolation, first: usize, out: &mut [f64]) {
+        let curvatures = match interpolation {
+            Interpolation::Cubic => curvatures(knots),
+            Interpolation::Linear => vec![0.0; knots.len()],
+        };
+        let cubic = |(pair, bends): (&[(Time, f64)], &[f64])| {
+            let ((from, left), (to, right)) = (pair[0], pair[1]);
+            let width = (to - from).0 as f64 * 1e-9;
+            let (inverse, sixth) = (width.recip(), 6.0_f64.recip());
+            let slope = (right - left) * inverse - width * (2.0 * bends[0] + bends[1]) * sixth;
+            [left, slope, bends[0] / 2.0, (bends[1] - bends[0]) * sixth * inverse]
+        };
+        let cubics: Vec<[f64; 4]> = knots.windows(2).zip(curvatures.windows(2)).map(cubic).collect();
+        if cubics.is_empty() {
+            return out.fill(knots[0].1);
+        }
+        // Whether a sample passes a knot cannot be predicted, so the knots are counted into place first.
+        let period = self.whole_period();
+        let mut passed = vec![0_u32; out.len() + 1];
+        let (before, periods_before) = (self.time(first), self.first + first as i64);
+        for (time, _) in &knots[1..knots.len() - 1] {
+            let samples_up_to = match period {
+                _ if *time < before => 0,
+                Some(period) => (*time - before).0 / period + 1,
+                None => self.periods_through(*time) + 1 - periods_before,
+            };
+            passed[(samples_up_to as usize).min(out.len())] += 1;
+        }
+        let mut piece = 0;
+        for ((periods, out), passed) in (periods_before..).zip(out).zip(passed) {
+            let time = period.map_or_else(|| self.time_of(periods).0, |period| self.origin.0 + period * periods);
+            piece += passed as usize;
+            let ([level, slope, square, cube], x) = (cubics[piece], (time - knots[piece].0.0) as f64 * 1e-9);
+            *out = level + x * (slope + x * (square + x * cube));
+        }
+    }
+
+    /// Most rates have a period of whole nanoseconds, which is quicker and needs no rounding.
+    fn whole_period(&self) -> Option<i64> {
+        let nanos = 1e9 / self.rate_hz;
+        Some(nanos as i64).filter(|whole| *whole as f64 == nanos)
     }
 
     pub fn time(&self, sample: usize) -> Time {
@@ -75,7 +128,8 @@ impl Resampled {
     }
 
     fn time_of(&self, periods: i64) -> Time {
-        self.origin + Time::scaled(periods as f64 * (1e9 / self.rate_hz), Time(1))
+        let rounded = || Time::scaled(periods as f64 * (1e9 / self.rate_hz), Time(1));
+        self.origin + self.whole_period().map_or_else(rounded, |period| Time(period) * periods)
     }
 
     /// The last multiple of the period that is not after a time.
@@ -134,12 +188,37 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_stretches_join_into_one_spline() {
+        let knot = |i: usize| {
+            (Time::from_seconds(0.8 * i as f64 + 0.3 * (i as f64).sin()), 800.0 + 90.0 * (1.7 * i as f64).cos())
+        };
+        // With a gap at one seam, and one that is longer than a stretch.
+        let is_kept =
+            |i: &usize| !(STRETCH - 9..STRETCH + 3).contains(i) && !(3 * STRETCH - 5..4 * STRETCH + 5).contains(i);
+        let items: Vec<usize> = (0..5 * STRETCH).collect();
+        let series =
+            Resampled::anchored(Time::ZERO, &items, |i| is_kept(i).then(|| knot(*i)), 4.0, Interpolation::Cubic)
+                .unwrap();
+        let mut whole = vec![0.0; series.values.len()];
+        series.fill(
+            &items.into_iter().filter(is_kept).map(knot).collect::<Vec<_>>(),
+            Interpolation::Cubic,
+            0,
+            &mut whole,
+        );
+        assert!(series.values.iter().zip(whole).all(|(value, whole)| (value - whole).abs() < 1e-9));
+    }
+
+    #[test]
     fn the_spline_gives_back_a_cubic_on_uneven_knots() {
         let cubic = |t: f64| 800.0 + 3.0 * t - 2.0 * t * t + 0.25 * t.powi(3);
         for times in [&[-1.1, 0.3, 2.0, 2.5][..], &[-1.1, 0.3, 2.0, 2.5, 3.1, 5.9, 7.0]] {
-            let series =
-                Resampled::new(times.iter().map(|&t| (Time::from_seconds(t), cubic(t))), 4.0, Interpolation::Cubic)
-                    .unwrap();
+            let series = Resampled::new(
+                &times.iter().map(|&t| (Time::from_seconds(t), cubic(t))).collect::<Vec<_>>(),
+                4.0,
+                Interpolation::Cubic,
+            )
+            .unwrap();
             assert_eq!(
                 (series.time(0).seconds(), series.time(series.values.len() - 1).seconds()),
                 (-1.0, times[times.len() - 1])

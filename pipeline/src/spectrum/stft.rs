@@ -6,21 +6,25 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 use realfft::num_complex::Complex64;
 
 use super::density::{self, Density};
 use super::welch::{Transform, ramp_squares};
 use crate::method::{Band, Detrend, Method};
+use crate::numeric::{LANES, each_lane, sum_by};
 
 /// Sliding starts afresh from an FFT this often, so that rounding cannot build up.
 const BLOCK: usize = 2048;
+/// So many windows are slid before any is weighted, since a vector that straddles two fresh ones loads slowly.
+const BATCH: usize = 8;
 
 struct Slider {
     width: usize,
     detrend: Detrend,
     bins: Range<usize>,
-    /// For each bin and its two neighbours: its turn in one sample.
+    /// For each bin, the one before them and enough after them to fill the lanes: its turn in one sample.
     turn: [Vec<f64>; 2],
     /// Likewise, the transform of a ramp of slope one.
     ramp: [Vec<f64>; 2],
@@ -32,7 +36,8 @@ impl Slider {
         let step_hz = method.resample_hz / width as f64;
         let last = (*density::bins(high, step_hz).end()).min(width / 2);
         let bins = (*density::bins(low, step_hz).start()).min(last)..last + 1;
-        let turns: Vec<Complex64> = (bins.start as i64 - 1..=bins.end as i64)
+        let turns: Vec<Complex64> = (bins.start as i64 - 1..)
+            .take(bins.len().next_multiple_of(LANES) + LANES)
             .map(|bin| Complex64::cis(TAU * bin as f64 / width as f64))
             .collect();
         let ramp = |turn: &Complex64| if turn.im == 0.0 { Complex64::ZERO } else { width as f64 / (turn.conj() - 1.0) };
@@ -44,51 +49,69 @@ impl Slider {
             ramp: apart(turns.iter().map(ramp)),
         }
     }
+}
 
-    /// Hands over the squared magnitudes of the bins for each of a run of samples.
-    fn slide(&self, series: &[f64], run: Range<usize>, mut take: impl FnMut(&[f64])) {
-        let (width, count) = (self.width, self.turn[0].len());
-        let series = &series[run.start - width / 2..][..run.len() - 1 + width];
-        let level = if self.detrend == Detrend::Polynomial { 0.0 } else { series[0] };
-        let first = Transform::of_length(width).plain(series[..width].iter().map(|value| value - level));
-        let bin = |bin: i64| match bin.rem_euclid(width as i64) as usize {
-            bin if bin <= width / 2 => first[bin],
-            bin => first[width - bin].conj(),
-        };
-        let [mut re, mut im] = apart((self.bins.start as i64 - 1..=self.bins.end as i64).map(bin));
-        let mut sum = first[0].re;
-        let mut moment: f64 = series[..width].iter().enumerate().map(|(i, value)| i as f64 * (value - level)).sum();
-        let zero_bin = 1_usize.checked_sub(self.bins.start).filter(|_| self.detrend != Detrend::Polynomial);
-        let (mut flat_re, mut flat_im, mut squares) = (vec![0.0; count], vec![0.0; count], vec![0.0; count - 2]);
-        let (re, im, flat_re, flat_im) =
-            (&mut re[..count], &mut im[..count], &mut flat_re[..count], &mut flat_im[..count]);
-        let [turn_re, turn_im, ramp_re, ramp_im] =
-            [&self.turn[0], &self.turn[1], &self.ramp[0], &self.ramp[1]].map(|values| &values[..count]);
-        let span = width as f64;
-        for start in 0..run.len() {
-            let slope = if self.detrend == Detrend::Linear {
-                (moment - sum * (span - 1.0) / 2.0) / ramp_squares(span)
-            } else {
-                0.0
-            };
+/// Hands over the squared magnitudes of the bins, for the window about each of a run of samples.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn slide<F: FnMut(&[f64])>(slider: &Slider, series: &[f64], run: Range<usize>, mut take: F) {
+    let (width, count) = (slider.width, slider.turn[0].len());
+    let series = &series[run.start - width / 2..][..run.len() - 1 + width];
+    let level = if slider.detrend == Detrend::Polynomial { 0.0 } else { series[0] };
+    let first = Transform::of_length(width).plain(series[..width].iter().map(|value| value - level));
+    let bin = |bin: i64| match bin.rem_euclid(width as i64) as usize {
+        bin if bin <= width / 2 => first[bin],
+        bin => first[width - bin].conj(),
+    };
+    let [mut re, mut im] = apart((slider.bins.start as i64 - 1..).take(count).map(bin));
+    let mut sum = first[0].re;
+    let mut moment = sum_by(&series[..width], |i, value| i * (value - level));
+    let zero_bin = 1_usize.checked_sub(slider.bins.start).filter(|_| slider.detrend != Detrend::Polynomial);
+    let (span, lanes) = (width as f64, slider.bins.len().next_multiple_of(LANES));
+    let per_moment = if slider.detrend == Detrend::Linear { ramp_squares(span).recip() } else { 0.0 };
+    let (mut flat, mut squares) = (vec![0.0; 2 * count * BATCH], vec![0.0; lanes]);
+    for batch in (0..run.len()).step_by(BATCH) {
+        let starts = batch..run.len().min(batch + BATCH);
+        for (start, flat) in starts.clone().zip(flat.chunks_exact_mut(2 * count)) {
+            let slope = (moment - sum * (span - 1.0) / 2.0) * per_moment;
             let (old, new) = (series[start] - level, series.get(start + width).map_or(0.0, |value| value - level));
-            for i in 0..count {
-                (flat_re[i], flat_im[i]) = (re[i] - slope * ramp_re[i], im[i] - slope * ramp_im[i]);
-                let moved = re[i] + (new - old);
-                (re[i], im[i]) = (moved * turn_re[i] - im[i] * turn_im[i], moved * turn_im[i] + im[i] * turn_re[i]);
+            let (flat_re, flat_im) = flat.split_at_mut(count);
+            for at in (0..count).step_by(LANES) {
+                let (now_re, now_im) = (lanes_at(&re, at), lanes_at(&im, at));
+                let (turn_re, turn_im) = (lanes_at(&slider.turn[0], at), lanes_at(&slider.turn[1], at));
+                let (ramp_re, ramp_im) = (lanes_at(&slider.ramp[0], at), lanes_at(&slider.ramp[1], at));
+                let moved = each_lane(|i| now_re[i] + (new - old));
+                flat_re[at..at + LANES].copy_from_slice(&each_lane(|i| now_re[i] - slope * ramp_re[i]));
+                flat_im[at..at + LANES].copy_from_slice(&each_lane(|i| now_im[i] - slope * ramp_im[i]));
+                re[at..at + LANES].copy_from_slice(&each_lane(|i| moved[i] * turn_re[i] - now_im[i] * turn_im[i]));
+                im[at..at + LANES].copy_from_slice(&each_lane(|i| moved[i] * turn_im[i] + now_im[i] * turn_re[i]));
             }
             if let Some(zero) = zero_bin {
                 (flat_re[zero], flat_im[zero]) = (0.0, 0.0);
             }
-            let hann = |three: &[f64]| 0.5 * three[1] - 0.25 * (three[0] + three[2]);
-            for ((square, re), im) in squares.iter_mut().zip(flat_re.windows(3)).zip(flat_im.windows(3)) {
-                *square = hann(re) * hann(re) + hann(im) * hann(im);
-            }
-            take(&squares);
             moment += (span - 1.0) * new - (sum - old);
             sum += new - old;
         }
+        for flat in flat.chunks_exact(2 * count).take(starts.len()) {
+            for at in (0..lanes).step_by(LANES) {
+                let (re, im) = (hann(flat, at), hann(flat, count + at));
+                squares[at..at + LANES].copy_from_slice(&each_lane(|i| re[i] * re[i] + im[i] * im[i]));
+            }
+            take(&squares);
+        }
     }
+}
+
+#[inline(always)]
+fn lanes_at(values: &[f64], at: usize) -> [f64; LANES] {
+    let values = &values[at..at + LANES];
+    each_lane(|i| values[i])
+}
+
+/// Under a Hann window, each bin is a blend of itself and its neighbours.
+#[inline(always)]
+fn hann(bins: &[f64], at: usize) -> [f64; LANES] {
+    let (before, own, after) = (lanes_at(bins, at), lanes_at(bins, at + 1), lanes_at(bins, at + 2));
+    each_lane(|i| 0.5 * own[i] - 0.25 * (before[i] + after[i]))
 }
 
 /// Real and imaginary parts in vectors of their own, which the compiler can run in parallel lanes.
@@ -105,8 +128,12 @@ fn blocks(runs: &[Range<usize>]) -> Vec<Range<usize>> {
 pub(super) fn mean_density(series: &[f64], runs: &[Range<usize>], method: &Method) -> Density {
     let slider = Slider::new(method, method.vlf.unwrap_or(method.lf), method.hf);
     let sum_block = |block: Range<usize>| {
-        let mut sums = vec![0.0; slider.bins.len()];
-        slider.slide(series, block, |squares| sums.iter_mut().zip(squares).for_each(|(sum, square)| *sum += square));
+        let mut sums = vec![0.0; slider.bins.len().next_multiple_of(LANES)];
+        slide(&slider, series, block, |squares| {
+            for (sums, squares) in sums.as_chunks_mut::<LANES>().0.iter_mut().zip(squares.as_chunks::<LANES>().0) {
+                *sums = each_lane(|i| sums[i] + squares[i]);
+            }
+        });
         sums
     };
     // Added in order, so that the result does not depend on the number of threads.
@@ -130,7 +157,7 @@ pub(super) fn powers(series: &[f64], runs: &[Range<usize>], method: &Method, ban
     let weights: Vec<f64> = slider.bins.clone().map(weight).collect();
     let block_powers = |block: Range<usize>| {
         let mut powers = Vec::with_capacity(block.len());
-        slider.slide(series, block, |squares| {
+        slide(&slider, series, block, |squares| {
             powers.push(squares.iter().zip(&weights).map(|(square, weight)| square * weight).sum())
         });
         powers
@@ -145,6 +172,24 @@ mod tests {
     use super::super::welch;
     use super::*;
     use crate::method::Window;
+
+    #[test]
+    fn sliding_equals_a_plain_fft_over_a_whole_day() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(2);
+        // By turns loud and all but silent, which is where rounding could carry over.
+        let noise = |i: u32| {
+            900.0
+                + 300.0 * (f64::from(i) / 9e3).sin()
+                + random.random_range(-1.0..1.0) * [200.0, 0.05][i as usize / 1500 % 2]
+        };
+        let (series, method) = ((0..4 * 86_400).map(noise).collect::<Vec<f64>>(), Method::default());
+        let samples = 256..series.len() - 256;
+        let slid = powers(&series, std::slice::from_ref(&samples), &method, method.hf);
+        for (sample, slid) in samples.zip(slid).step_by(17) {
+            let plain = welch::density(&series[sample - 256..][..512], &method).power(method.hf);
+            assert!((slid / plain - 1.0).abs() < 1e-6, "{sample}: {slid} against {plain}");
+        }
+    }
 
     #[test]
     fn sliding_equals_a_plain_fft_of_each_window() {

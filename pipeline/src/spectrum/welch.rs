@@ -10,6 +10,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use super::density::{Density, scale, smoothed};
 use crate::method::{Conventions, Detrend, Method, Window};
+use crate::numeric::sum_by;
 use crate::recording::Beat;
 
 /// What every transform of one length needs.
@@ -72,10 +73,10 @@ impl Trend {
     pub fn removed_from(self, segment: &[f64]) -> impl Iterator<Item = f64> {
         let width = segment.len() as f64;
         let middle = (width - 1.0) / 2.0;
-        let mean = if self == Self::None { 0.0 } else { segment.iter().sum::<f64>() / width };
-        let moment = || segment.iter().enumerate().map(|(i, value)| (i as f64 - middle) * (value - mean)).sum::<f64>();
+        let mean = if self == Self::None { 0.0 } else { sum_by(segment, |_, value| value) / width };
+        let moment = || sum_by(segment, |i, value| (i - middle) * (value - mean));
         let slope = if self == Self::Line { moment() / ramp_squares(width) } else { 0.0 };
-        segment.iter().enumerate().map(move |(i, value)| value - mean - slope * (i as f64 - middle))
+        segment.iter().enumerate().map(move |(i, value)| value - mean - slope * (f64::from(i as i32) - middle))
     }
 }
 

@@ -1,7 +1,10 @@
 //! Rows of trimmed cells, kept in one string.
 
+use rayon::prelude::*;
+
 use crate::error::{InputError, Result};
 use crate::limits::{LARGEST_FILE, MOST_CELLS, MOST_COLUMNS};
+use crate::numeric::joined;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Cells {
@@ -18,19 +21,69 @@ struct Row {
     line: u32,
 }
 
+fn too_large() -> InputError {
+    InputError::new(
+        "the table is over the limit of 16,384 columns or 400 million cells",
+        "split it, with one value on each line",
+    )
+}
+
+/// As `trim`, which is slow to find that there is nothing to do.
+#[inline]
+pub(super) fn trimmed(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
+        _ => cell.trim(),
+    }
+}
+
 impl Cells {
+    pub fn with_room(bytes: usize, rows: usize) -> Self {
+        Self { text: String::with_capacity(bytes), ends: Vec::with_capacity(rows), rows: Vec::with_capacity(rows) }
+    }
+
+    /// One below the other.
+    pub fn joined(mut parts: Vec<Self>) -> Result<Self> {
+        let (mut offsets, mut bytes, mut cells) = (Vec::new(), 0, 0);
+        for part in &parts {
+            offsets.push((bytes as u32, cells as u32));
+            (bytes, cells) = (bytes + part.text.len(), cells + part.ends.len());
+        }
+        if cells > MOST_CELLS || bytes as u64 > 2 * LARGEST_FILE {
+            return Err(too_large());
+        }
+        parts.par_iter_mut().zip(offsets).for_each(|(part, (bytes, cells))| {
+            part.ends.iter_mut().for_each(|end| *end += bytes);
+            part.rows.iter_mut().for_each(|row| row.first += cells);
+        });
+        let (text, (ends, rows)) = rayon::join(
+            || parts.iter().map(|part| part.text.as_str()).collect::<Vec<_>>().concat(),
+            || {
+                let ends = joined(&parts.iter().map(|part| &part.ends).collect::<Vec<_>>());
+                (ends, joined(&parts.iter().map(|part| &part.rows).collect::<Vec<_>>()))
+            },
+        );
+        Ok(Self { text, ends, rows })
+    }
+
+    /// Whether a row opens with a digit and has at most so many cells, as nearly all rows of data do.
+    #[inline]
+    pub fn is_plain(&self, row: usize, width: usize) -> bool {
+        self.rows[row].count as usize <= width && self.get(row, 0).as_bytes().first().is_some_and(u8::is_ascii_digit)
+    }
+
     /// Adds a row, unless it is blank.
+    #[inline]
     pub fn push<T: AsRef<str>>(&mut self, line: usize, cells: impl IntoIterator<Item = T>) -> Result<()> {
         let (first, length) = (self.ends.len(), self.text.len());
         for cell in cells {
-            self.text.push_str(cell.as_ref().trim());
+            self.text.push_str(trimmed(cell.as_ref()));
             self.ends.push(self.text.len() as u32);
             if self.ends.len() - first > MOST_COLUMNS
                 || self.ends.len() > MOST_CELLS
                 || self.text.len() as u64 > 2 * LARGEST_FILE
             {
-                let cause = "the table is over the limit of 16,384 columns or 400 million cells";
-                return Err(InputError::new(cause, "split it, with one value on each line").at_line(line));
+                return Err(too_large().at_line(line));
             }
         }
         if self.text.len() == length {
@@ -50,6 +103,7 @@ impl Cells {
     }
 
     /// A cell, which is empty past the end of its row.
+    #[inline(always)]
     pub fn get(&self, row: usize, column: usize) -> &str {
         let Row { first, count, .. } = self.rows[row];
         if column >= count as usize {

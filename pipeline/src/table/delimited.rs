@@ -1,6 +1,8 @@
 //! Splitting text into cells, with the separator worked out from the text.
 
-use super::cells::Cells;
+use rayon::prelude::*;
+
+use super::cells::{Cells, trimmed};
 use crate::error::{InputError, Result};
 use crate::text::number::is_number;
 use crate::text::stamp::{ColonTime, Date};
@@ -105,23 +107,55 @@ fn commas_are_in_numbers(lines: &[&str], options: &TextOptions) -> bool {
 
 pub(super) fn split(text: &str, options: &TextOptions) -> Result<(Cells, Separator)> {
     let separator = Separator::of(text, options);
-    let mut cells = Cells::default();
-    let lines = (1..).zip(text.lines());
-    match separator.mark() {
-        Some(mark) if text.contains('"') => split_quoted(text, mark, &mut cells)?,
-        Some(mark) => lines.into_iter().try_for_each(|(number, line)| cells.push(number, line.split(mark)))?,
-        None if separator == Separator::Spaces => {
-            lines.into_iter().try_for_each(|(number, line)| cells.push(number, words(line)))?
-        }
-        None => {
-            for (number, line) in lines {
-                // This is how pandas writes a missing value in a lone column.
-                let cell = if line == "\"\"" { "NA" } else { unquote(line.trim()) };
-                cells.push(number, [cell])?;
+    let cells = match separator.mark() {
+        Some(mark) if memchr::memchr(b'"', text.as_bytes()).is_some() => split_quoted(text, mark)?,
+        Some(mark) => by_line(text, |cells, number, line| cells.push(number, line.split([mark])))?,
+        None if separator == Separator::Spaces => by_line(text, |cells, number, line| cells.push(number, words(line)))?,
+        // `""` is how pandas writes a missing value in a lone column.
+        None => by_line(text, |cells, number, line| {
+            cells.push(number, [if line == "\"\"" { "NA" } else { unquote(trimmed(line)) }])
+        })?,
+    };
+    Ok((cells, separator))
+}
+
+/// Hands over each line with its number, in stretches that threads take one each.
+fn by_line(text: &str, take: impl Fn(&mut Cells, usize, &str) -> Result<()> + Sync) -> Result<Cells> {
+    const STRETCH: usize = 1 << 16;
+    let (mut stretches, mut rest, mut number) = (Vec::new(), text, 1);
+    while !rest.is_empty() {
+        let later = rest.as_bytes().get(STRETCH..).and_then(|later| memchr::memchr(b'\n', later));
+        let (own, after) = rest.split_at(later.map_or(rest.len(), |end| STRETCH + end + 1));
+        let lines = memchr::memchr_iter(b'\n', own.as_bytes()).count();
+        stretches.push((number, lines, own));
+        (rest, number) = (after, number + lines);
+    }
+    let split = |(first, lines, own): (usize, usize, &str)| {
+        let (mut cells, mut start) = (Cells::with_room(own.len(), lines + 1), 0);
+        let mut number = first;
+        // Eight bytes at a time: a search that is made for long texts is slow on such short lines.
+        for (word, bytes) in own.as_bytes().chunks(8).enumerate() {
+            let mut ends = line_ends(bytes);
+            while ends != 0 {
+                let end = 8 * word + ends.trailing_zeros() as usize / 8;
+                take(&mut cells, number, &own[start..end])?;
+                (start, number, ends) = (end + 1, number + 1, ends & (ends - 1));
             }
         }
-    }
-    Ok((cells, separator))
+        take(&mut cells, number, &own[start..])?;
+        Ok(cells)
+    };
+    Cells::joined(stretches.into_par_iter().map(split).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?)
+}
+
+/// For up to eight bytes, the top bit of each that ends a line.
+#[inline]
+fn line_ends(bytes: &[u8]) -> u64 {
+    const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
+    let eight =
+        bytes.try_into().unwrap_or_else(|_| std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)));
+    let others = u64::from_le_bytes(eight) ^ u64::from_le_bytes([b'\n'; 8]);
+    !(((others & LOW) + LOW) | others | LOW)
 }
 
 fn unquote(cell: &str) -> &str {
@@ -139,7 +173,8 @@ fn words(line: &str) -> Vec<&str> {
         .collect()
 }
 
-fn split_quoted(text: &str, mark: char, cells: &mut Cells) -> Result<()> {
+fn split_quoted(text: &str, mark: char) -> Result<Cells> {
+    let mut cells = Cells::default();
     let mut reader =
         csv::ReaderBuilder::new().delimiter(mark as u8).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let (mut record, mut line, mut offset) = (csv::StringRecord::new(), 1, 0);
@@ -159,5 +194,5 @@ fn split_quoted(text: &str, mark: char, cells: &mut Cells) -> Result<()> {
         )?;
         (line, offset) = (line + written.matches('\n').count(), end);
     }
-    Ok(())
+    Ok(cells)
 }

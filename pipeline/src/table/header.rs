@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use crate::error::{InputError, Result, quoted};
+use crate::numeric::{positions, tabulate};
 use crate::text::number::is_number;
 use crate::text::stamp::{ColonTime, Date};
 use crate::text::{is_missing, plain_name};
@@ -55,13 +56,14 @@ pub(super) fn find(cells: &Cells, wanted: &[&str]) -> Result<Layout> {
         first += 1;
     }
     let width = if header.is_some() { names.len() } else { usual_width };
-    let mut body = Vec::with_capacity(cells.len() - first);
-    for row in first..cells.len() {
+    let mut passed_over = Vec::new();
+    for row in positions(cells.len(), |row| row >= first && !cells.is_plain(row, width)) {
         let opening = cells.get(row, 0);
         if !opening.starts_with(|c: char| c.is_ascii_digit()) {
             let is_comment =
                 opening.starts_with("# ") || opening.starts_with('#') && cells.width(row) == 1 && !is_missing(opening);
             if is_comment || header.is_some_and(|header| cells.row(row).eq(cells.row(header))) {
+                passed_over.push(row);
                 continue;
             }
         }
@@ -71,7 +73,10 @@ pub(super) fn find(cells: &Cells, wanted: &[&str]) -> Result<Layout> {
             return Err(InputError::new(cause, "give that column a name, or quote a value that holds the separator")
                 .at_line(cells.line(row)));
         }
-        body.push(row as u32);
+    }
+    let mut body = tabulate(cells.len() - first, |row| (first + row) as u32);
+    if !passed_over.is_empty() {
+        body.retain(|row| passed_over.binary_search(&(*row as usize)).is_err());
     }
     Ok(Layout { names, body, width, preamble: header.unwrap_or(first) })
 }

@@ -8,10 +8,12 @@ mod times;
 mod workbook;
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use self::cells::Cells;
 use self::delimited::Separator;
 use crate::error::{InputError, Result, listed, quoted};
+use crate::numeric::tabulate;
 use crate::text::number::{self, Evidence};
 use crate::text::{self, Decimal, TextOptions, is_missing, plain_name};
 
@@ -177,6 +179,7 @@ impl Table {
     }
 
     /// A cell as written, trimmed.
+    #[inline]
     pub fn cell(&self, row: usize, column: usize) -> &str {
         self.cells.get(self.body[row] as usize, column)
     }
@@ -189,19 +192,23 @@ impl Table {
     /// A column's numbers. A cell that is neither a number nor missing is an error.
     pub fn numbers(&self, column: usize) -> Result<Vec<Option<f64>>> {
         let decimal = self.decimal(column)?;
-        let read = |row: usize| {
-            let Some(cell) = self.text(row, column) else { return Ok(None) };
-            number::parse(cell, decimal).map(Some).ok_or_else(|| {
-                let cause = format!("{} in {} is not a number", quoted(cell), self.column_name(column));
-                let remedy = if number::is_number(cell) {
-                    "use one decimal mark throughout"
-                } else {
-                    "correct it, or write NA for a missing value"
-                };
-                self.error_at(row, cause, remedy)
-            })
+        let first_fault = AtomicUsize::new(usize::MAX);
+        let numbers = tabulate(self.rows(), |row| {
+            let cell = self.cell(row, column);
+            let number = number::parse(cell, decimal);
+            if number.is_none() && !is_missing(cell) {
+                first_fault.fetch_min(row, Ordering::Relaxed);
+            }
+            number
+        });
+        let Some(row) = Some(first_fault.into_inner()).filter(|row| *row < self.rows()) else { return Ok(numbers) };
+        let cell = self.cell(row, column);
+        let remedy = if number::is_number(cell) {
+            "use one decimal mark throughout"
+        } else {
+            "correct it, or write NA for a missing value"
         };
-        (0..self.rows()).map(read).collect()
+        Err(self.error_at(row, format!("{} in {} is not a number", quoted(cell), self.column_name(column)), remedy))
     }
 
     /// The share of a column's values that are numbers.

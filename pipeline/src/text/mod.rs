@@ -95,6 +95,10 @@ pub(crate) fn decode(bytes: Vec<u8>, options: &TextOptions) -> Result<String> {
     };
     // DOS ends a file with Ctrl-Z, and some loggers pad with zeros.
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
+    // No byte-order mark can be there without its first byte.
+    if memchr::memchr3(0, 0xef, b'\r', text.as_bytes()).is_none() {
+        return Ok(text);
+    }
     if text.contains('\0') {
         return Err(InputError::new("the file is neither text nor in a format that vagal knows", "export it as CSV"));
     }

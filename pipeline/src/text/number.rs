@@ -13,7 +13,29 @@ impl Decimal {
     }
 }
 
+/// Up to 15 digits with at most one mark. Both numbers are then exact, so their quotient is the nearest double.
+fn plain(cell: &[u8], mark: u8) -> Option<f64> {
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    if cell.len() > 15 || !cell.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (index, &byte) in cell.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            _ if byte == mark && decimals.is_none() => decimals = Some(cell.len() - index - 1),
+            _ => return None,
+        }
+    }
+    Some(digits as f64 / POWERS[decimals.unwrap_or(0)])
+}
+
+#[inline]
 pub(crate) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
+    plain(cell.as_bytes(), decimal.marks().0 as u8).or_else(|| in_any_form(cell, decimal))
+}
+
+fn in_any_form(cell: &str, decimal: Decimal) -> Option<f64> {
     let finite = |text: &str| text.parse().ok().filter(|number: &f64| number.is_finite());
     if decimal == Decimal::Point
         && let Some(number) = finite(cell)
@@ -88,6 +110,16 @@ pub(crate) fn evidence<'a>(cells: impl Iterator<Item = &'a str>) -> Evidence {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_quick_way_gives_what_the_standard_library_does() {
+        for step in 0..20_000_u64 {
+            let digits = (step * step * 7_919_191).to_string();
+            let (whole, fraction) = digits.split_at(1 + step as usize % digits.len());
+            let text = format!("{whole}.{fraction}");
+            assert_eq!(parse(&text, Decimal::Point), text.parse().ok());
+        }
+    }
 
     #[test]
     fn thousands_are_told_from_fractions() {

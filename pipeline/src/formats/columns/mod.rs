@@ -4,12 +4,14 @@ mod clocks;
 mod roles;
 mod units;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use self::roles::Roles;
 pub(super) use self::units::check_plausible;
 use super::{BeatValues, Part, ReadOptions};
 use crate::error::Result;
+use crate::numeric::tabulate;
 use crate::recording::{Channel, Recording};
 use crate::table::Table;
 use crate::text::stamp::Stamp;
@@ -52,7 +54,7 @@ impl<'a> Columns<'a> {
     /// The rows of each recording, with its levels, in the order of the file.
     fn divide(&self) -> Result<Vec<(Vec<&'a str>, Vec<usize>)>> {
         if self.roles.factors.is_empty() || self.table.rows() == 0 {
-            return Ok(vec![(Vec::new(), (0..self.table.rows()).collect())]);
+            return Ok(vec![(Vec::new(), tabulate(self.table.rows(), |row| row))]);
         }
         let (mut parts, mut known) = (Vec::new(), HashMap::new());
         for row in 0..self.table.rows() {
@@ -91,8 +93,10 @@ impl<'a> Columns<'a> {
             }
         }
         let mut notes = Vec::new();
-        let values: Option<Vec<Option<f64>>> =
-            self.values.as_ref().map(|values| rows.iter().map(|&row| values[row]).collect());
+        let values = self.values.as_deref().map(|values| match rows.len() {
+            all if all == values.len() => Cow::Borrowed(values),
+            some => Cow::Owned(tabulate(some, |index| values[rows[index]])),
+        });
         let stamps: Option<Vec<Option<Stamp>>> =
             self.stamps.as_ref().map(|stamps| rows.iter().map(|&row| stamps[row]).collect());
         let mut recording = match (values, stamps) {
@@ -101,7 +105,7 @@ impl<'a> Columns<'a> {
                 self.with_clock(&intervals, &stamps.into_iter().flatten().collect::<Vec<_>>(), &rows, &mut notes)?
             }
             (Some(values), None) if self.holds(&values) == BeatValues::Intervals => {
-                Recording::from_intervals(self.intervals(&values, &rows, &mut notes)?)?
+                Recording::from_list(&self.intervals(&values, &rows, &mut notes)?)?
             }
             (Some(values), None) => self.beat_times(
                 &values.iter().map(|value| value.map(Stamp::Number)).collect::<Vec<_>>(),
@@ -111,8 +115,9 @@ impl<'a> Columns<'a> {
             (None, stamps) => self.beat_times(&stamps.unwrap_or_default(), &mut rows, &mut notes)?,
         };
         // Each row is one of the last beats: the first beat of all may have no row.
-        let times: Vec<Time> =
-            recording.beats()[recording.beats().len() - rows.len()..].iter().map(|beat| beat.time).collect();
+        let has_rows_of_its_own = !self.channels.is_empty() || self.roles.phase.is_some();
+        let of_rows = &recording.beats()[recording.beats().len() - rows.len()..];
+        let times: Vec<Time> = of_rows.iter().take_while(|_| has_rows_of_its_own).map(|beat| beat.time).collect();
         for ((name, _), values) in self.options.channels.iter().zip(&self.channels) {
             let samples = rows.iter().zip(&times).filter_map(|(&row, &time)| Some((time, values[row]?))).collect();
             recording.channels.push(Channel { name: name.clone(), samples });

@@ -3,7 +3,7 @@
 use super::Columns;
 use crate::error::{InputError, Result};
 use crate::formats::{BeatValues, ReadOptions, Unit};
-use crate::numeric::median;
+use crate::numeric::{median, positions, tabulate};
 use crate::recording::Recording;
 use crate::text::stamp::Stamp;
 use crate::time::Time;
@@ -44,6 +44,10 @@ impl Columns<'_> {
         if let Some(values) = self.options.values.or(self.roles.are_intervals.then_some(BeatValues::Intervals)) {
             return values;
         }
+        let mut falls = values.windows(2).filter(|pair| pair[0].zip(pair[1]).is_some_and(|(one, next)| next <= one));
+        if falls.nth(values.len() / 10 + 1).is_some() {
+            return BeatValues::Intervals;
+        }
         let known: Vec<f64> = values.iter().flatten().copied().collect();
         let steps = || known.windows(2).map(|pair| pair[1] - pair[0]);
         if known.len() < 3 || 10 * steps().filter(|step| *step > 0.0).count() < 9 * (known.len() - 1) {
@@ -68,16 +72,18 @@ impl Columns<'_> {
         rows: &[usize],
         notes: &mut Vec<String>,
     ) -> Result<Vec<Option<Time>>> {
-        if let Some(index) =
-            values.iter().position(|value| value.is_some_and(|value| value < 0.0)).filter(|_| self.stamps.is_none())
-        {
+        let negative = positions(values.len(), |index| values[index].is_some_and(|value| value < 0.0));
+        if let Some(&index) = negative.first().filter(|_| self.stamps.is_none()) {
             return Err(self.table.error_at(
                 rows[index],
                 "an interval cannot be negative",
                 "correct it, or write NA for a lost one",
             ));
         }
-        let typical = median(values.iter().flatten().copied().filter(|value| *value > 0.0))
+        // Some thousands, from all over the recording, show the unit as well as all of them do.
+        let among = |step: usize| median(values.iter().step_by(step).flatten().copied().filter(|value| *value > 0.0));
+        let typical = among(1 + values.len() / 5000)
+            .or_else(|| among(1))
             .ok_or_else(|| InputError::new(NO_BEATS.0, NO_BEATS.1))?;
         let stated = self.stated_unit(self.roles.values);
         if let Some(rate) = self.options.rate_hz.filter(|_| stated.is_none() && self.stamps.is_none()) {
@@ -106,10 +112,9 @@ impl Columns<'_> {
         if stated.is_none() {
             notes.push(format!("intervals read as {}", if unit == Time::SECOND { "seconds" } else { "milliseconds" }));
         }
-        Ok(values
-            .iter()
-            .map(|value| value.filter(|value| *value > 0.0).map(|value| Time::scaled(value, unit)))
-            .collect())
+        Ok(tabulate(values.len(), |index| {
+            values[index].filter(|value| *value > 0.0).map(|value| Time::scaled(value, unit))
+        }))
     }
 
     /// Reads the times of beats, and leaves in `rows` those that have one.

@@ -181,16 +181,11 @@ impl Samples for Edf {
             while let Some((_, time)) = resumes.next_if(|(first, _)| *first == record) {
                 pieces.resume_at(*time);
             }
+            let scaled = |sample: i32| offset + scale * f64::from(sample);
             if self.sample_bytes == 2 {
-                bytes
-                    .as_chunks()
-                    .0
-                    .iter()
-                    .for_each(|&pair| pieces.push(offset + scale * f64::from(i16::from_le_bytes(pair))));
+                pieces.extend(bytes.as_chunks().0, |&pair| scaled(i16::from_le_bytes(pair).into()));
             } else {
-                bytes.as_chunks().0.iter().for_each(|&[a, b, c]| {
-                    pieces.push(offset + scale * f64::from(i32::from_le_bytes([0, a, b, c]) >> 8))
-                });
+                pieces.extend(bytes.as_chunks().0, |&[a, b, c]| scaled(i32::from_le_bytes([0, a, b, c]) >> 8));
             }
             Ok(())
         })?;

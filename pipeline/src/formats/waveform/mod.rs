@@ -171,6 +171,18 @@ impl<'a> Pieces<'a> {
         }
     }
 
+    /// As `push` for each of these, in loops that can run in vectors.
+    fn extend<T>(&mut self, mut samples: &[T], value: impl Fn(&T) -> f64) {
+        while let Some(some) =
+            samples.split_off(..samples.len().min(PIECE - self.values.len())).filter(|some| !some.is_empty())
+        {
+            self.values.extend(some.iter().map(&value));
+            if self.values.len() == PIECE {
+                self.flush();
+            }
+        }
+    }
+
     /// The time of the next sample, unless the recording pauses.
     fn next_time(&self) -> f64 {
         self.origin.0 + (self.origin.1 + self.values.len() as u64) as f64 / self.rate_hz

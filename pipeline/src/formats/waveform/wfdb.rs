@@ -156,7 +156,7 @@ fn read_signal(
     let mut file = File::open(path)?;
     file.seek(SeekFrom::Start(line.offset))?;
     let (missing, scale) = ((-1_i64 << (bits - 1)) as i32, line.gain.recip());
-    let (mut bytes, mut samples) = (Vec::new(), Vec::new());
+    let (mut bytes, mut samples, mut own) = (Vec::new(), Vec::new(), Vec::<i32>::new());
     let (mut skip, mut wanted) = (line.skew * line.per_frame as u64, frames * line.per_frame as u64);
     while wanted > 0 {
         bytes.clear();
@@ -164,14 +164,17 @@ fn read_signal(
             break;
         }
         decode(line.format, &bytes, &mut samples);
-        for &sample in samples.chunks_exact(width).flat_map(|frame| &frame[first..first + line.per_frame]) {
-            if skip > 0 {
-                skip -= 1;
-            } else if wanted > 0 {
-                wanted -= 1;
-                pieces.push(if sample == missing { f64::NAN } else { (f64::from(sample) - line.baseline) * scale });
-            }
+        own.clear();
+        match line.per_frame {
+            1 => own.extend(samples.chunks_exact(width).map(|frame| frame[first])),
+            count => own.extend(samples.chunks_exact(width).flat_map(|frame| &frame[first..first + count])),
         }
+        let skipped = skip.min(own.len() as u64);
+        let taken = wanted.min(own.len() as u64 - skipped);
+        let value =
+            |&sample: &i32| if sample == missing { f64::NAN } else { (f64::from(sample) - line.baseline) * scale };
+        pieces.extend(&own[skipped as usize..][..taken as usize], value);
+        (skip, wanted) = (skip - skipped, wanted - taken);
         samples.drain(..samples.len() / width * width);
     }
     Ok(())
