@@ -6,7 +6,7 @@ REAL := gudb actes holter
 # Where `reports` writes; `reports-current` points it elsewhere.
 REPORTS := reports
 
-.PHONY: build test test-real fuzz lint lint-scripts reports reports-current recovery fixtures docs
+.PHONY: needs-data build test test-real test-browser test-slurm test-install bench scale fuzz lint lint-scripts reports reports-current recovery fixtures docs
 
 build:
 	cargo build --release --locked
@@ -15,12 +15,35 @@ test:
 	cargo test --locked
 
 # DATA is the folder of real recordings: see docs/development.md.
-test-real:
+needs-data:
 	@test -d "$(DATA)" || { echo "set DATA to the folder of real recordings" >&2; exit 1; }
+
+test-real: needs-data
 	VAGAL_DATA="$$(cd "$(DATA)" && pwd)" cargo test --locked --tests -- --ignored --nocapture
 
+node_modules: package-lock.json
+	npm ci --no-audit --no-fund && touch $@
+
+test-browser: build node_modules
+	VAGAL=$(VAGAL) node --test tests/browser
+
+test-slurm: build
+	tests/slurm.sh $(VAGAL)
+
+WAYS := git crates wheel
+test-install:
+	tests/install.sh $(WAYS)
+
+bench: build needs-data
+	python3 -m venv target/peers
+	target/peers/bin/pip install --quiet neurokit2 scipy sleepecg wfdb
+	OMP_NUM_THREADS=1 target/peers/bin/python scripts/bench.py $(VAGAL) "$(DATA)"
+
+scale: build needs-data
+	python3 scripts/scale.py $(VAGAL) "$(DATA)"
+
 SECONDS_OF_FUZZ := 300
-fuzz:
+fuzz: needs-data
 	cargo test --locked --test damage --no-run
 	ulimit -v 2000000; VAGAL_FUZZ_SECONDS=$(SECONDS_OF_FUZZ) VAGAL_DATA="$$(cd "$(DATA)" && pwd)" \
 	  cargo test --locked --test damage -- --ignored --nocapture
@@ -29,9 +52,10 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --all-targets -- --deny warnings
 
-lint-scripts:
+lint-scripts: node_modules
 	ruff check scripts && ruff format --check scripts && mypy --strict scripts
-	shellcheck .ci/run
+	npx prettier --check src/review/page tests/browser *.js && npx eslint src tests *.js && npx tsc
+	shellcheck .ci/run tests/*.sh
 	Rscript -e 'found <- lintr::lint("stats/tests/fixtures/regenerate.R"); print(found); quit(status = length(found))'
 
 # With DATA, the reports of the real cohorts too.

@@ -61,7 +61,9 @@ def hrv(vagal: str, *words: str | Path) -> Callable[[], object]:
 
 def side_by_side(vagal: str, files: list[Path]) -> None:
     """Half the files each in two processes that share nothing."""
-    calls: list[list[str | Path]] = [[vagal, "hrv", *files[half::2], "--every", "5min", "--jobs", "1", "--format", "csv"] for half in (0, 1)]
+    calls: list[list[str | Path]] = [
+        [vagal, "hrv", *files[half::2], "--every", "5min", "--jobs", "1", "--format", "csv"] for half in (0, 1)
+    ]
     for process in [subprocess.Popen(call, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) for call in calls]:
         process.wait()
 
@@ -123,7 +125,9 @@ def beside_peers(vagal: str, day: Path, records: list[Path]) -> bool:
     holds = True
     for name, own, peer, theirs, target in works:
         own_s, their_s = in_turn(partial(timed, own), partial(timed, theirs), 5)
-        print(f"| {name} | {1000 * own_s:.0f} ms | {peer} | {1000 * their_s:.0f} ms | {their_s / own_s:.1f} | {target or ''} |")
+        print(
+            f"| {name} | {1000 * own_s:.0f} ms | {peer} | {1000 * their_s:.0f} ms | {their_s / own_s:.1f} | {target or ''} |"
+        )
         holds &= their_s > target * own_s
     return holds
 

@@ -97,7 +97,7 @@ impl Builder<'_> {
             let rows = tests.iter().map(|tested| row(analysed, tested)).collect();
             let mut table = Table::new(&header, 3, rows).without_repeats(2).without_empty_columns();
             table.caption = self.table_caption("Each test under the study's own method, and over the variants");
-            table.legend = "The effect is the estimate, unless another is named. p is adjusted or corrected where the analysis's is.".into();
+            table.legend = "The effect is the estimate, unless another is named. p is adjusted or corrected where the analysis's is. A variant gives no result where it leaves a measure empty, as a window too short for a band does.".into();
             self.blocks.push(table.cut("sensitivity.csv").folded_if_long("Each test"));
             if let Some(drawing) = figures::specification::draw(sensitivity, analysed, tests) {
                 self.figure(&format!("sensitivity-{}", analysed.analysis.name.text), drawing);

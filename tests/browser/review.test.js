@@ -49,7 +49,7 @@ async function review(context, files, prepare = []) {
   /** Where a time lies on a canvas that shows a span. */
   const at = async (id, time, [from, to]) => {
     const box = await page.locator(id).boundingBox();
-    return [box.x + 56 + ((time - from) / (to - from)) * (box.width - 66), box.y + box.height / 2];
+    return [box.x + 56 + ((time - from) / (to - from)) * (box.width - 80), box.y + box.height / 2];
   };
   const drag = async (id, from, to, view) => {
     await page.mouse.move(...(await at(id, from, view)));
@@ -81,7 +81,7 @@ test("a removed beat outlasts a reload, changes the next run's RMSSD, and can be
   await hasEdits(1);
   await page.reload();
   await hasEdits(1);
-  const merged = steady.toSpliced(3, 2, steady[3] + steady[4]);
+  const merged = [...steady.slice(0, 3), steady[3] + steady[4], ...steady.slice(5)];
   await page.getByText(`RMSSD ${rmssd(merged).toFixed(1)} ms`).waitFor();
   near(column("rmssd")[0], rmssd(merged), 1e-9);
   assert.match(read("results/report.md"), /1 beat removed/);
@@ -94,7 +94,7 @@ test("a removed beat outlasts a reload, changes the next run's RMSSD, and can be
 });
 
 test("the worst recording comes first, and its correction can be overruled", async (context) => {
-  const ectopic = steady.toSpliced(50, 2, steady[50] - 300, steady[51] + 300);
+  const ectopic = [...steady.slice(0, 50), steady[50] - 300, steady[51] + 300, ...steady.slice(52)];
   const { page, column, hasEdits, press } = await review(context, {
     "study.toml": STUDY,
     "a.txt": steady.join("\n"),

@@ -12,6 +12,8 @@ use crate::recording::{Beat, Channel};
 use crate::time::Time;
 
 const NEIGHBOURS: usize = 12;
+/// So many unsound pulses in a row are a fault of the line, and not of a beat.
+const FAULT: usize = 3;
 const PLATEAU_S: f64 = 0.35;
 
 struct Pulse {
@@ -29,11 +31,17 @@ pub(super) fn channels(waveform: &Waveform, index: usize, beats: &[Beat]) -> Res
     let mut channels = ["sbp", "dbp", "map"].map(|name| Channel { name: name.into(), samples: Vec::new() });
     blocks::each(waveform, index, 125.0, 15.0, |block| {
         let pulses = pulses(block, beats, to_mmhg);
-        for (_, pulse) in pulses.iter().enumerate().filter(|(index, pulse)| {
-            pulse.is_own
-                && around(&pulses, *index, 1).iter().all(|near| !near.has_plateau)
-                && is_sound(pulse, around(&pulses, *index, NEIGHBOURS))
-        }) {
+        let sound: Vec<bool> =
+            (0..pulses.len()).map(|index| is_sound(&pulses[index], around(&pulses, index, NEIGHBOURS))).collect();
+        // The pulse at either edge of a flush is part flush, though it may be in range.
+        let borders_a_fault = |index: usize| {
+            let sides = [sound.get(index.wrapping_sub(FAULT)..index), sound.get(index + 1..=index + FAULT)];
+            sides.into_iter().flatten().any(|side| !side.contains(&true))
+                || around(&pulses, index, 1).iter().any(|near| near.has_plateau)
+        };
+        for (_, pulse) in
+            pulses.iter().enumerate().filter(|(index, pulse)| pulse.is_own && sound[*index] && !borders_a_fault(*index))
+        {
             channels
                 .iter_mut()
                 .zip([pulse.systolic, pulse.diastolic, pulse.mean])

@@ -6,7 +6,7 @@ import { KIND, firstAfter } from "./state.js";
 /** @import {State} from "./state.js" */
 
 const LEFT = 56;
-const RIGHT = 10;
+const RIGHT = 24;
 const INK = "#333333";
 const BLUE = "#0072b2";
 const CHOSEN = "#cc79a7";
@@ -147,7 +147,9 @@ class Plot {
         isDown = !Number.isNaN(value);
       } else if (Math.floor(x) !== column && !Number.isNaN(value)) {
         finish();
-        [column, low, high] = [Math.floor(x), value, value];
+        // From the last point on, so that a steep line stays whole.
+        const joined = i > first && !Number.isNaN(yOf(i - 1)) ? yOf(i - 1) : value;
+        [column, low, high] = [Math.floor(x), Math.min(value, joined), Math.max(value, joined)];
       } else if (value < low) low = value;
       else if (value > high) high = value;
     }
@@ -265,14 +267,15 @@ function choices(plot, { stretch, cursor, dragged }) {
  */
 export function ecg(canvas, state) {
   const [view, points] = [state.ecgView(), state.ecg?.points ?? new Float64Array()];
-  const values = points.filter((_, i) => i % 2 === 1 && points[i - 1] >= view[0] && points[i - 1] <= view[1]);
-  const plot = new Plot(canvas, view, extent(values), [20, 20]).axes("s", "ECG");
+  const [moments, values] = [0, 1].map((part) => points.filter((_, i) => i % 2 === part));
+  const [first, last] = within(moments, view);
+  const plot = new Plot(canvas, view, extent(values.subarray(first, last)), [20, 20]).axes("s", "ECG");
   for (const gap of state.recording.gaps) plot.shade(gap, "#e8e8e8");
   plot.line(
-    0,
-    points.length / 2,
-    (i) => points[2 * i],
-    (i) => points[2 * i + 1],
+    first,
+    last,
+    (i) => moments[i],
+    (i) => values[i],
   );
   const { times, kinds } = state.recording.beats;
   for (let [i, end] = within(times, view); i < end; i++) {

@@ -76,6 +76,10 @@ const open = (id) =>
   inTurn(async () => {
     say("Reading…");
     shown = new State(await api.recording(id, "recording"));
+    shown.epoch = Math.max(
+      shown.recording.epochs.findIndex(({ status }) => status === "ok"),
+      0,
+    );
     history.replaceState(null, "", `#token=${api.place().get("token")}&recording=${id}`);
     describe(shown);
     say("");
