@@ -45,13 +45,7 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
             shape.as_ref().map(|shape| shape.r2[1]),
             class.map(|class| class as f64),
         ];
-        fits.push(Fit {
-            subject,
-            stratum: sample.stratum.clone(),
-            measure: sample.measure,
-            values,
-            class: class.map(|class| CLASSES[class]),
-        });
+        fits.push(Fit { class: class.map(|class| CLASSES[class]), ..Fit::new(sample, subject, values) });
         if let Some((shape, class)) = shape.zip(class).filter(|(_, class)| examples[*class].len() < EXAMPLES) {
             let curves = vec![curve(&shape.coefficients, points.iter().map(|point| point.0))];
             let title = Some(format!("Subject {}, {}", sample.design.subjects[subject], CLASSES[class]));

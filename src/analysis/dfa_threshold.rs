@@ -46,7 +46,7 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
             [load, load.and_then(|load| rate_at(own, load))]
         };
         let values = LEVELS.map(at).concat();
-        fits.push(Fit { subject, stratum: sample.stratum.clone(), measure: sample.measure, values, class: None });
+        fits.push(Fit::new(sample, subject, values));
         drawn.push(points);
     }
     per_subject::summarise(sample, fits, analysed);

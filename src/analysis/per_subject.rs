@@ -22,6 +22,12 @@ pub struct Fit {
     pub class: Option<&'static str>,
 }
 
+impl Fit {
+    pub fn new(sample: &Sample, subject: usize, values: Vec<Option<f64>>) -> Self {
+        Self { subject, stratum: sample.stratum.clone(), measure: sample.measure, values, class: None }
+    }
+}
+
 pub fn terms(analysis: &Analysis) -> &'static [&'static str] {
     match analysis.test {
         TestKind::VagalThreshold => &["threshold", "power", "hr", "breakpoint", "breakpoint_power"],

@@ -20,13 +20,7 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
                 vec![None; degree + 2]
             }
         };
-        fits.push(Fit {
-            subject: own[0].subject,
-            stratum: sample.stratum.clone(),
-            measure: sample.measure,
-            values,
-            class: None,
-        });
+        fits.push(Fit::new(sample, own[0].subject, values));
     }
     let coefficients: Vec<f64> =
         per_subject::summarise(sample, fits, analysed).into_iter().take(degree + 1).flatten().collect();

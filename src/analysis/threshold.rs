@@ -30,13 +30,7 @@ pub fn run(sample: &Sample, analysed: &mut Analysed) {
             breakpoint.map(|at| at.0),
             breakpoint.map(|at| at.1),
         ];
-        fits.push(Fit {
-            subject: own[0].subject,
-            stratum: sample.stratum.clone(),
-            measure: sample.measure,
-            values,
-            class: None,
-        });
+        fits.push(Fit::new(sample, own[0].subject, values));
         drawn.push(points);
     }
     per_subject::summarise(sample, fits, analysed);

@@ -27,6 +27,9 @@ fn blocks(language: &str) -> Vec<String> {
 #[test]
 fn every_command_in_the_manual_and_the_help_runs() {
     let folder = Workspace::new();
+    for block in blocks("toml") {
+        block.lines().next().and_then(|line| line.strip_prefix("# ")).map(|name| folder.write(name, &block));
+    }
     let help = folder.succeed("--help");
     let names = help
         .split("Commands:\n")
@@ -62,13 +65,13 @@ fn every_command_in_the_manual_and_the_help_runs() {
 fn every_piece_of_a_study_in_the_manual_is_accepted() {
     let study = Workspace::example();
     let example = study.read("study.toml");
-    for block in blocks("toml") {
+    for block in blocks("toml").into_iter().filter(|block| !block.starts_with("# ")) {
         if ["[[analyses]]", "[[derived]]", "[[figures]]", "[sensitivity]"].iter().any(|start| block.starts_with(start))
         {
             study.write("study.toml", format!("{example}\n{block}")).succeed("run study.toml");
         } else if block.contains("sha256") {
             let edited = Workspace::example();
-            edited.write("study.edits.toml", block).succeed("run study.toml");
+            edited.write("study.edits.toml", block).refuse("run study.toml", 1, &["has changed since"]);
         } else if block.contains("[states") {
             study.write("plan.toml", block).succeed("simulate plan.toml --out planned");
         } else {

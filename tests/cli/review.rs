@@ -123,3 +123,35 @@ fn what_a_user_typed_into_the_edits_is_kept_or_refused() {
     assert_eq!(folder.read("study.edits.toml"), faulty);
     folder.edit("study.edits.toml", "format = 1", "format = 2").refuse("run study.toml", 1, &["newer vagal"]);
 }
+
+/// As a user of format 1 has it stored. It must give this result in every later version.
+#[test]
+fn a_stored_file_with_every_kind_of_edit_still_opens() {
+    const EDITS: &str = r#"format = 1
+[[recordings]]
+file = "a.txt"
+sha256 = "52b93ab9f16cace0993733372b759ef957609bffdb84989b38e4083945778be1"
+edits = [
+  { remove = 1.1, note = "a T wave" },
+  { add = 2.4 },
+  { move = 3.2, to = 3.205 },
+  { keep = 0, to = 0.8 },
+  { exclude = 4.01, to = 4.91 },
+  { shift = 6, to = 5.9, protocol = "p" },
+]"#;
+    let study = r#"format = 1
+methods.default = { correction = "none", max_gap_pct = 50 }
+protocols.p.phases = [{ name = "only", to = "6s" }]
+recordings = [{ files = "a.txt", protocol = "p" }]"#;
+    let folder = Workspace::new();
+    folder
+        .write("a.txt", "800\n300\n500\n1600\n810\n900\n900\n800")
+        .write("study.toml", study)
+        .write("study.edits.toml", EDITS);
+    folder.succeed("run study.toml");
+    // 800, 800, 800, 805, 805, a gap, 900
+    let epoch = folder.rows("results/epochs.csv");
+    [("rmssd", 2.5), ("mean_rr", 4910.0 / 6.0), ("end_s", 5.9)]
+        .iter()
+        .for_each(|(name, value)| epoch.assert_near(name, *value));
+}
