@@ -13,6 +13,7 @@ mod problem;
 mod report;
 mod results;
 mod review;
+mod run;
 mod sensitivity;
 mod session;
 mod shards;

@@ -1,12 +1,12 @@
 //! Running a study under each variant of its methods, and following every test through them.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use vagal_pipeline::Column;
 
 use crate::analysis::finding::{Finding, Term};
-use crate::analysis::{ALPHA, Analysed};
+use crate::analysis::{ALPHA, Analysed, Cell};
 use crate::cohort::{Cohort, Depth, Source};
 use crate::problem::Problems;
 use crate::results::Results;
@@ -31,6 +31,8 @@ pub struct Outcome {
     pub interval: Option<(f64, f64)>,
     /// The p that the report's conclusion rests on.
     pub p: f64,
+    /// For an effect whose size has no sign: what it adds to the mean of each of its cells.
+    pattern: BTreeMap<Vec<String>, f64>,
 }
 
 impl Outcome {
@@ -42,7 +44,7 @@ impl Outcome {
             (None, Some(effect)) => (crate::analysis::sentence::effect_names(effect.kind).0, Some(effect.size), None),
             (None, None) => ("", None, None),
         };
-        Some(Self { test: finding.test, n: finding.n, effect, size, interval, p })
+        Some(Self { test: finding.test, n: finding.n, effect, size, interval, p, pattern: pattern(analysed, finding) })
     }
 
     pub fn is_significant(&self) -> bool {
@@ -50,10 +52,37 @@ impl Outcome {
     }
 }
 
+fn means_by<K: Ord>(values: impl Iterator<Item = (K, f64)>) -> BTreeMap<K, f64> {
+    let mut groups: BTreeMap<K, Vec<f64>> = BTreeMap::new();
+    values.for_each(|(key, value)| groups.entry(key).or_default().push(value));
+    groups.into_iter().map(|(key, own)| (key, own.iter().sum::<f64>() / own.len() as f64)).collect()
+}
+
+/// The marginal means of a term's factors, centred along each of them in turn.
+fn pattern(analysed: &Analysed, finding: &Finding) -> BTreeMap<Vec<String>, f64> {
+    let Term::Effect { factors, covariate: None } = &finding.term else { return BTreeMap::new() };
+    let is_own = |cell: &&Cell| {
+        cell.measure == finding.measure && finding.stratum.iter().all(|&(factor, level)| cell.levels[factor] == level)
+    };
+    let levels = |cell: &Cell| {
+        factors.iter().map(|&factor| analysed.level(factor, cell.levels[factor]).to_owned()).collect::<Vec<_>>()
+    };
+    let mut means =
+        means_by(analysed.cells.iter().filter(is_own).filter_map(|cell| Some((levels(cell), cell.summary()?.mean))));
+    for along in 0..factors.len() {
+        let others = |cell: &[String]| [&cell[..along], &cell[along + 1..]].concat();
+        let centres = means_by(means.iter().map(|(cell, mean)| (others(cell), *mean)));
+        means.iter_mut().for_each(|(cell, mean)| *mean -= centres[&others(cell)]);
+    }
+    means
+}
+
 impl Tested {
     /// Whether both are not significant, or both are so in one direction.
     pub fn is_kept_by(&self, other: &Outcome) -> bool {
-        let turns = self.own.size.zip(other.size).is_some_and(|(own, other)| own * other < 0.0);
+        let agreement: f64 =
+            self.own.pattern.iter().filter_map(|(cell, own)| Some(own * other.pattern.get(cell)?)).sum();
+        let turns = agreement < 0.0 || self.own.size.zip(other.size).is_some_and(|(own, other)| own * other < 0.0);
         self.own.is_significant() == other.is_significant() && !(other.is_significant() && turns)
     }
 

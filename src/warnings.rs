@@ -28,6 +28,7 @@ pub enum Kind {
     Resolution,
     Ceiling,
     UnequalCorrection,
+    BridgedGap,
 }
 
 pub struct Warning {
@@ -79,6 +80,11 @@ impl Kind {
                 "HF has a ceiling in some subjects",
                 "It stops rising, or falls, at their longest intervals, where it may understate vagal control",
                 "Classify the subjects with test = \"curve-shape\", and report the heart rate beside HF",
+            ],
+            Self::BridgedGap => [
+                "A spline bridges a long gap",
+                "Over more than 3 s it can swing far from the intervals, which may multiply LF and VLF",
+                "Use spectrum = \"lomb-scargle\" or interpolation = \"linear\", or lower max_gap_pct",
             ],
             Self::UnequalCorrection => [
                 "Correction differs between the conditions compared",
@@ -165,6 +171,7 @@ pub fn find<'a>(cohort: &'a Cohort, analyses: &[Analysed]) -> Warnings<'a> {
         (Kind::AboveHalfRate, with(Caution::BandAboveHalfRate)),
         (Kind::Trend, with(Caution::Trend)),
         (Kind::Resolution, with(Caution::NearResolution)),
+        (Kind::BridgedGap, with(Caution::SplineOverGap)),
         (Kind::Ceiling, beyond_a_ceiling(cohort)),
     ];
     let is_variability =

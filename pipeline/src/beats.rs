@@ -23,6 +23,7 @@ use crate::time::{Span, Time};
 pub struct Beats {
     beats: Vec<Beat>,
     gaps: Vec<Span>,
+    span: Span,
 }
 
 /// How much of a stretch was usable as it was read.
@@ -50,8 +51,12 @@ impl Beats {
             (pair[1].label == Label::Gap || span.length() >= Beat::HIDDEN_GAP).then_some(span)
         };
         let gaps_in = |rows: Range<usize>| beats[rows.start..=rows.end].windows(2).filter_map(gap).collect::<Vec<_>>();
-        let gaps = in_stretches(beats.len() - 1, gaps_in).concat();
-        Self { beats: correction::apply(beats, method.correction), gaps }
+        let (span, last) = (recording.span(), beats.len() - 1);
+        // A signal begins and ends between two beats, which is no loss.
+        let [opening, closing] = [Span { end: beats[0].time, ..span }, Span { start: beats[last].time, ..span }]
+            .map(|end| Some(end).filter(|end| end.length() > method.rr_range.1));
+        let gaps = opening.into_iter().chain(in_stretches(last, gaps_in).concat()).chain(closing).collect();
+        Self { beats: correction::apply(beats, method.correction), gaps, span }
     }
 
     /// Every beat, those that end a gap too.
@@ -59,9 +64,9 @@ impl Beats {
         &self.beats
     }
 
-    /// From the first beat to the last.
+    /// The recording's.
     pub fn span(&self) -> Span {
-        Span { start: self.beats[0].time, end: self.beats[self.beats.len() - 1].time }
+        self.span
     }
 
     /// The stretches that hold no usable interval.
@@ -98,8 +103,13 @@ impl Beats {
     }
 
     pub(crate) fn time_in_gaps(&self, span: Span) -> Time {
+        self.gaps_in(span).map(|gap| gap.overlap(span)).sum()
+    }
+
+    /// The gaps that reach into a span, whole.
+    pub(crate) fn gaps_in(&self, span: Span) -> impl Iterator<Item = Span> {
         let first = self.gaps.partition_point(|gap| gap.end <= span.start);
-        self.gaps[first..].iter().take_while(|gap| gap.start < span.end).map(|gap| gap.overlap(span)).sum()
+        self.gaps[first..].iter().copied().take_while(move |gap| gap.start < span.end)
     }
 
     /// Whether the recording covers a span. It may lack less than one interval at either end,

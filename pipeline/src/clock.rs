@@ -58,7 +58,7 @@ fn needs_offset() -> InputError {
 }
 
 impl Recording {
-    /// What the wall clock showed at the first beat, where the file tells.
+    /// What the wall clock showed at the start of [`Recording::span`], where the file tells.
     pub fn started(&self) -> Option<String> {
         self.clock.map(|clock| clock.shifted(self.span().start).written())
     }

@@ -23,7 +23,7 @@ const PULSES: [&str; 5] = ["sbp", "dbp", "map", "sv_index", "sw_index"];
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Edit {
-    /// A beat at this time, between two others.
+    /// A beat at this time.
     Add(Time),
     /// The beat at this time goes, and its two intervals become one.
     Remove(Time),
@@ -38,11 +38,21 @@ pub enum Edit {
 }
 
 fn refuse<T>(cause: String) -> Result<T> {
-    Err(InputError::new(cause, "choose another time, or remove the edit"))
+    Err(InputError::new(cause, "choose another time"))
 }
 
 fn reviewed(time: Time, rr: Option<Time>) -> Beat {
     Beat { label: Label::Reviewed, ..Beat::new(time, rr) }
+}
+
+/// What has been excluded stays so.
+fn in_place_of(old: Beat, time: Time, rr: Option<Time>) -> Beat {
+    Beat { label: if old.label == Label::Gap { Label::Gap } else { Label::Reviewed }, ..Beat::new(time, rr) }
+}
+
+/// As the file of edits has it.
+pub(crate) fn seconds(time: Time) -> String {
+    format!("{} s", time.ms().round() / 1000.0)
 }
 
 impl Recording {
@@ -77,18 +87,30 @@ impl Recording {
         let nearest = (after.saturating_sub(1)..(after + 1).min(self.beats.len())).min_by_key(distance);
         nearest
             .filter(|index| distance(index) <= SAME_BEAT)
-            .map_or_else(|| refuse(format!("there is no beat at {time}")), Ok)
+            .map_or_else(|| refuse(format!("there is no beat at {}", seconds(time))), Ok)
     }
 
     fn add(&mut self, time: Time) -> Result<()> {
         if self.beat_at(time).is_ok() {
-            return refuse(format!("there is a beat at {time} already"));
+            return refuse(format!("there is a beat at {} already", seconds(time)));
         }
         if self.span().distance_to(time) > Time::ZERO {
-            return refuse(format!("{time} lies outside the recording"));
+            return refuse(format!("{} lies outside the recording", seconds(time)));
         }
         let index = self.beats.partition_point(|beat| beat.time < time);
-        let (before, after) = (self.beats[index - 1], self.beats[index]);
+        let (before, after) =
+            match (index.checked_sub(1).map(|before| self.beats[before]), self.beats.get(index).copied()) {
+                (Some(before), Some(after)) => (before, after),
+                (Some(last), None) => {
+                    self.beats.push(reviewed(time, Some(time - last.time)));
+                    return Ok(());
+                }
+                (None, _) => {
+                    let first = self.beats[0].time;
+                    self.beats.splice(..1, [reviewed(time, None), reviewed(first, Some(first - time))]);
+                    return Ok(());
+                }
+            };
         let (since, until, step) = (time - before.time, after.time - time, after.time - before.time);
         // The clock may be coarser than the intervals, so an interval is shared out and keeps its sum.
         let (earlier, later) = match after.rr {
@@ -100,7 +122,8 @@ impl Recording {
             Some(rr) => (Some(since), rr),
             None => (Some(since), until),
         };
-        self.beats.splice(index..=index, [reviewed(time, earlier), reviewed(after.time, Some(later))]);
+        self.beats
+            .splice(index..=index, [in_place_of(after, time, earlier), in_place_of(after, after.time, Some(later))]);
         Ok(())
     }
 
@@ -108,7 +131,11 @@ impl Recording {
         let beat = self.beats[index];
         let merged = self.beats.get(index + 1).map(|next| {
             // A beat at the edge of a gap takes its interval into the gap.
-            reviewed(next.time, beat.rr.zip(next.rr).filter(|_| next.follows(&beat)).map(|(one, other)| one + other))
+            in_place_of(
+                if beat.label == Label::Gap { beat } else { *next },
+                next.time,
+                beat.rr.zip(next.rr).filter(|_| next.follows(&beat)).map(|(one, other)| one + other),
+            )
         });
         let touched = index..(index + 2).min(self.beats.len());
         let mut others = self.beats[..index].iter().chain(&merged).chain(&self.beats[touched.end..]);
@@ -125,13 +152,13 @@ impl Recording {
         let by = to - beat.time;
         let is_between = index.checked_sub(1).is_none_or(|before| self.beats[before].time + SAME_BEAT < to)
             && next.is_none_or(|next| to + SAME_BEAT < next.time);
-        if !is_between || by.abs() > Time::SECOND * 3 {
-            return refuse(format!("the beat at {} must stay between its neighbours, and within 3 s", beat.time));
+        if !is_between || self.span.distance_to(to) > Time::ZERO {
+            return refuse(format!(
+                "the beat at {} must stay between its neighbours, and in the recording",
+                seconds(beat.time)
+            ));
         }
-        let changed = |old: Beat, time: Time, by: Time| {
-            let new = reviewed(time, old.rr.map(|rr| rr + by));
-            if old.label == Label::Gap { Beat { label: Label::Gap, ..new } } else { new }
-        };
+        let changed = |old: Beat, time: Time, by: Time| in_place_of(old, time, old.rr.map(|rr| rr + by));
         self.beats[index] = changed(beat, to, by);
         // After lost beats, the next interval did not begin at this one.
         if let Some(next) = next.filter(|next| next.rr.is_some_and(|rr| next.time - beat.time - rr < Beat::HIDDEN_GAP))
@@ -150,8 +177,11 @@ impl Recording {
         let inner = Span { start: span.start + Time::MILLISECOND, end: span.end - Time::MILLISECOND };
         let first = self.beats.partition_point(|beat| beat.time <= inner.start).max(1);
         let last = self.beats.partition_point(|beat| beat.time < inner.end).min(self.beats.len() - 1);
+        if span.end < span.start {
+            return refuse("this stretch ends before it begins".into());
+        }
         if first > last || inner.length() < Time::ZERO {
-            return refuse(format!("no interval lies between {} and {}", span.start, span.end));
+            return refuse(format!("no interval lies between {} and {}", seconds(span.start), seconds(span.end)));
         }
         self.beats[first..=last].iter_mut().for_each(|beat| beat.label = label);
         Ok(Span { start: self.beats[first - 1].time, end: self.beats[last].time })

@@ -3,10 +3,10 @@
 use crate::time::Time;
 
 /// The longest recording.
-pub const LONGEST_RECORDING: Time = Time(62 * Time::DAY.0);
+pub(crate) const LONGEST_RECORDING: Time = Time(62 * Time::DAY.0);
 
 /// The most bytes in a file that is read whole: text, spreadsheets and beat files, but not waveforms.
-pub const LARGEST_FILE: u64 = 1 << 30;
+pub(crate) const LARGEST_FILE: u64 = 1 << 30;
 
 /// The most epochs in one study, and so in one recording.
 pub const MOST_EPOCHS: usize = 20_000_000;

@@ -126,6 +126,8 @@ impl Event {
 pub struct Recording {
     /// At least two, in order of time; the first has no interval.
     pub(crate) beats: Vec<Beat>,
+    /// It holds every beat.
+    pub(crate) span: Span,
     pub(crate) clock: Option<WallClock>,
     /// The phase boundaries that edits have moved, each from one time to another.
     pub(crate) shifts: Vec<(Time, Time)>,
@@ -137,8 +139,8 @@ pub struct Recording {
     pub events: Vec<Event>,
     /// Named stretches from a column or a diary, in order of time.
     pub periods: Vec<(String, Span)>,
-    /// Whether the beats were found in an ECG.
-    pub from_ecg: bool,
+    /// The channel that the beats were found in, if they come from an ECG.
+    pub ecg: Option<String>,
     /// Its breaths, where it has a breathing channel.
     pub breaths: Option<Vec<crate::signals::Breath>>,
     /// The other files that it was read from, such as a header's signal file.
@@ -200,6 +202,7 @@ impl Recording {
             ));
         }
         let recording = Self {
+            span: Span { start: beats[0].time, end: beats[beats.len() - 1].time },
             beats,
             clock: None,
             shifts: Vec::new(),
@@ -209,7 +212,7 @@ impl Recording {
             periods: Vec::new(),
             notes: Vec::new(),
             simulated: false,
-            from_ecg: false,
+            ecg: None,
             breaths: None,
             companions: Vec::new(),
         };
@@ -232,9 +235,9 @@ impl Recording {
         &mut self.beats
     }
 
-    /// From the first beat to the last.
+    /// All of a waveform, or else from the first beat that was read to the last. No edit changes it.
     pub fn span(&self) -> Span {
-        Span { start: self.beats[0].time, end: self.beats[self.beats.len() - 1].time }
+        self.span
     }
 
     pub(crate) fn channel(&self, name: &str) -> Result<&Channel> {

@@ -95,6 +95,8 @@ pub enum Omission {
     LowCoherence,
     /// The epoch has too few beats, or too little time, for this.
     TooShortFor(#[serde(deserialize_with = "word")] Word),
+    /// A moment that this is read at lies in a gap.
+    InGap(#[serde(deserialize_with = "word")] Word),
     /// These intervals give this no value.
     Undefined(#[serde(deserialize_with = "word")] Word),
 }
@@ -110,6 +112,7 @@ impl fmt::Display for Omission {
             Self::TooFewPressures => write!(out, "no pressure spectrum or gain: too many beats have no pressure"),
             Self::LowCoherence => write!(out, "no gain in a band: coherence is not above min_coherence"),
             Self::TooShortFor(what) => write!(out, "no {what}: the epoch is too short"),
+            Self::InGap(what) => write!(out, "no {what}: it falls in a gap"),
             Self::Undefined(what) => write!(out, "no {what}: it is not defined for these intervals"),
             Self::NoPower => write!(out, "no logarithm or ratio: a power is zero"),
         }

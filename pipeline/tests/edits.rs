@@ -115,3 +115,24 @@ proptest! {
         prop_assert!(Plan::whole_recording(Method::default()).unwrap().run(&own).is_ok());
     }
 }
+
+#[test]
+fn edits_at_the_ends_do_not_move_the_recording() {
+    let shorter = edited(edited(recording([800.0; 4]), Edit::Remove(at(0.0))), Edit::Remove(at(3200.0)));
+    assert_eq!(shorter.span(), span(0.0, 3200.0));
+    assert_eq!(
+        intervals(edited(edited(shorter, Edit::Add(at(10.0))), Edit::Add(at(3190.0))).beats()),
+        [790.0, 800.0, 800.0, 790.0]
+    );
+}
+
+#[test]
+fn an_excluded_stretch_stays_so_whatever_is_done_in_it() {
+    let mut own = edited(recording([800.0; 6]), Edit::Exclude(span(800.0, 4000.0)));
+    for edit in
+        [Edit::Add(at(1200.0)), Edit::Remove(at(2400.0)), Edit::Add(at(2300.0)), Edit::Move(at(3200.0), at(3100.0))]
+    {
+        own = edited(own, edit);
+        assert_eq!(own.beats().iter().filter_map(Beat::usable_rr).count(), 2, "{edit:?}");
+    }
+}

@@ -162,3 +162,18 @@ fn breaths_have_their_rate_and_depth_and_a_gasp_is_rejected() {
         assert_near(Some(breath.depth), 2.0, 0.05);
     }
 }
+
+#[test]
+fn signal_that_is_lost_at_either_end_is_a_gap_and_moves_no_phase() {
+    let mut samples = ecg(&resting(), 250.0);
+    let gap_pct = |samples: &[f64]| {
+        let found = detect(samples, |_| 0.0, 250.0, |_| {});
+        assert_eq!(found.span(), Span { start: Time::ZERO, end: Time::from_seconds(SECONDS) });
+        Beats::new(&found, &Method::default()).quality(found.span()).gap_pct
+    };
+    assert_eq!(gap_pct(&samples), 0.0);
+    let count = samples.len();
+    samples[..count / 5].fill(0.0);
+    samples[count - count / 5..].fill(0.0);
+    assert_near(Some(gap_pct(&samples)), 40.0, 0.1);
+}

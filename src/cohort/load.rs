@@ -1,6 +1,7 @@
 //! Taking one file from the disk to its epochs.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use rayon::prelude::*;
@@ -64,14 +65,27 @@ impl Unedited {
 fn sha256(recording: &Recording, signal_files: &[PathBuf], cache: &Cache) -> Result<String> {
     let hash = |path: &PathBuf| cache.sha256(path).map_err(|error| InputError::unreadable(path, &error).into());
     let hashes = signal_files.iter().map(hash).collect::<Result<std::collections::BTreeSet<String>>>()?;
-    Ok(if hashes.is_empty() { recording.sha256() } else { format!("{:x}", Sha256::digest(String::from_iter(hashes))) })
+    // A sampling rate that is given in the study changes the length.
+    let length = format!("{:.0}", recording.span().length().seconds());
+    Ok(if hashes.is_empty() {
+        recording.sha256()
+    } else {
+        format!("{:x}", Sha256::digest(String::from_iter(hashes) + &length))
+    })
+}
+
+fn likeness(recording: &Recording) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    recording.beats().len().hash(&mut hasher);
+    recording.beats().iter().take(2000).for_each(|beat| beat.rr.hash(&mut hasher));
+    hasher.finish()
 }
 
 /// Reads a recording again.
 pub fn reload(study: &Study, cohort: &Cohort, recording: &Processed) -> Result<Unedited> {
     let loader = Loader::new(study, cohort);
     let changed = || Problem::new(format!("{} has changed during the run", recording.file.name), "run the study again");
-    let is_own = |part: &Part| Target::new(&recording.file.name, &part.factors) == recording.target;
+    let is_own = |part: &Part| loader.target(recording.set, &recording.file, part) == recording.target;
     let part = loader.read(recording.set, &recording.file)?.into_iter().find(is_own).ok_or_else(changed)?;
     loader.unedited(recording.set, &recording.file, part, &recording.subject, &recording.levels, &mut Vec::new())
 }
@@ -138,7 +152,8 @@ impl<'a> Loader<'a> {
                         cache.run(plan, &recording).map(|found| (found.epochs, Some(found.quality), found.recalled))?
                     }
                 };
-                let is_waveform = recording.from_ecg;
+                let likeness = likeness(&recording);
+                let is_waveform = recording.ecg.is_some();
                 let (span, simulated, notes) = (recording.span(), recording.simulated, recording.notes);
                 Ok(Processed {
                     set,
@@ -146,6 +161,7 @@ impl<'a> Loader<'a> {
                     target,
                     edits,
                     recalled,
+                    likeness,
                     subject: subject.clone(),
                     levels: levels.clone(),
                     span,
@@ -182,6 +198,19 @@ impl<'a> Loader<'a> {
         outcome
     }
 
+    /// One file may hold several people: in its rows, in its ECG channels, or in columns of intervals.
+    fn target(&self, set: usize, file: &Match, part: &Part) -> Target {
+        let own = &self.study.recordings[set];
+        let ecg = part.recording.iter().filter_map(|recording| Some(("ecg".into(), recording.ecg.clone()?)));
+        let has_others = self
+            .study
+            .recordings
+            .iter()
+            .any(|other| other.files.text == own.files.text && other.options.rr != own.options.rr);
+        let column = own.options.rr.clone().filter(|_| has_others).map(|column| ("rr".into(), column));
+        Target::new(&file.name, &part.factors.iter().cloned().chain(ecg).chain(column).collect::<Levels>())
+    }
+
     fn unedited(
         &self,
         set: usize,
@@ -191,11 +220,12 @@ impl<'a> Loader<'a> {
         levels: &Levels,
         inputs: &mut Vec<(String, PathBuf)>,
     ) -> Result<Unedited> {
+        let target = self.target(set, file, &part);
         let (set, recording) = (&self.study.recordings[set], part.recording.map_err(|error| self.shorten(error))?);
-        let signal_files = [&file.path].into_iter().chain(&recording.companions).filter(|_| recording.from_ecg);
+        let signal_files = [&file.path].into_iter().chain(&recording.companions).filter(|_| recording.ecg.is_some());
         Ok(Unedited {
             signal_files: signal_files.cloned().collect(),
-            target: Target::new(&file.name, &part.factors),
+            target,
             protocol: set.protocol_name().map(String::from),
             recording: self.complete(set, recording, subject, levels, inputs)?,
         })

@@ -5,6 +5,7 @@ pub mod grid;
 mod load;
 pub mod pattern;
 mod shard;
+pub mod slips;
 mod tables;
 
 use std::collections::BTreeMap;
@@ -52,6 +53,8 @@ pub struct Processed {
     pub edits: Vec<Edit>,
     /// Whether its epochs came from the cache.
     pub recalled: bool,
+    /// The same for two recordings with the same beats.
+    pub likeness: u64,
     pub subject: String,
     /// Its other factors.
     pub levels: Vec<(String, String)>,

@@ -27,6 +27,9 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     let cohort = session.work(&source, Depth::Locate, false).cohort;
     print(&grid(&session.study, &cohort), Format::Table)?;
     session.verdict()?;
+    crate::cohort::slips::all(&cohort)
+        .iter()
+        .for_each(|slip| tell(format_args!("note: {}", crate::problem::printable(slip))));
     let misfits = cohort.epochs().filter(|(.., epoch)| epoch.status != vagal_pipeline::Status::Ok).count();
     if misfits > 0 {
         tell(format_args!(

@@ -7,12 +7,12 @@ use clap::{Arg, ArgMatches, Command};
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-use super::run::run;
 use super::simulate::simulate;
 use super::{Outcome, given, jobs_arg, path_arg, seed_arg, subcommand};
 use crate::builtin::{self, SIMULATION, STUDY};
 use crate::output::terminal::emit;
 use crate::problem::Failure;
+use crate::run::run;
 use crate::session::Session;
 
 pub fn command() -> Command {

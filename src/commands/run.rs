@@ -3,26 +3,18 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Duration;
 
 use clap::{Arg, ArgMatches, Command, value_parser};
 use vagal_pipeline::Cache;
 
 use super::{Outcome, given, jobs_arg, out_arg, path, study_args, subcommand, switch};
-use crate::cohort::{Depth, Shard, Source};
-use crate::output::folder::{self, Folder};
-use crate::output::manifest;
-use crate::output::results::{write_report, write_tables};
+use crate::cohort::Shard;
+use crate::output::folder;
 use crate::output::terminal::{emit, tell};
-use crate::problem::{Failure, count_of, printable};
-use crate::report::Material;
+use crate::run::run;
 use crate::session::Session;
+use crate::shards;
 use crate::slurm::{self, Request};
-use crate::{shards, warnings};
-
-/// What a run did not use stays in the cache this long, for a user who goes back to earlier settings.
-const KEPT: Duration = Duration::from_secs(7 * 24 * 3600);
 
 pub fn command() -> Command {
     let cluster = [
@@ -88,66 +80,4 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
         finished.summary
     };
     Ok(emit(|out| writeln!(out, "{summary}"))?)
-}
-
-pub struct Finished {
-    pub summary: String,
-    pub warnings: Vec<String>,
-}
-
-pub fn run(mut session: Session, source: &Arc<Source>, out: PathBuf, keep_going: bool) -> Result<Finished, Failure> {
-    let outcome = session.work(source, Depth::Measure, keep_going);
-    let cohort = &outcome.cohort;
-    session.verdict().map_err(|failure| match failure {
-        Failure::Refused(text) if !keep_going && !cohort.failed.is_empty() && !cohort.recordings.is_empty() => {
-            Failure::Refused(format!(
-                "{text}\nNo results were written. With --keep-going, the run leaves out the recordings that fail."
-            ))
-        }
-        other => other,
-    })?;
-    let results = outcome.results.as_ref().expect("a study with no problem has results");
-    let warnings = warnings::find(cohort, &results.analyses);
-    let material = Material {
-        study: &session.study,
-        cohort,
-        results,
-        warnings: &warnings,
-        panels: &outcome.panels,
-        compared: &outcome.compared,
-        varied: &outcome.varied,
-    };
-
-    let folder = Folder::open(&out)?;
-    let ((tables, pages), manifest) = rayon::join(
-        || rayon::join(|| write_tables(&folder, &material), || write_report(&folder, &material)),
-        || manifest::describe(&session.study, &session.text, cohort),
-    );
-    let notes = pages.and(tables)?;
-    let published = session.published_file();
-    let inputs = cohort.inputs.values().chain([&session.path, &source.edits.path]).chain(&published);
-    folder.commit(manifest, inputs.map(PathBuf::as_path))?;
-    source.cache.prune(KEPT);
-
-    let left_out = cohort.failed.iter().map(|failed| format!("left out: {}", failed.problem.cause));
-    let lines = warnings.lines.iter().map(|warning| format!("{}: {}", warning.kind.words().title, warning.affected));
-    let unkept = source.cache.fault().map(|error| format!("some epochs could not be kept for the next run: {error}"));
-    let simulated = if cohort.is_simulated() { ", simulated" } else { "" };
-    let recalled = cohort.recordings.iter().filter(|recording| recording.recalled).count();
-    let recalled =
-        if recalled > 0 { format!("; {} from the cache", count_of(recalled, "recording")) } else { String::new() };
-    Ok(Finished {
-        summary: format!(
-            "{} ({}, {}{simulated}{recalled})",
-            out.join("report.html").display(),
-            count_of(cohort.recordings.len(), "recording"),
-            count_of(results.epochs.rows(), "epoch"),
-        ),
-        warnings: left_out
-            .chain(lines)
-            .chain(notes)
-            .chain(unkept)
-            .map(|line| format!("warning: {}", printable(&line)))
-            .collect(),
-    })
 }

@@ -45,7 +45,7 @@ const FILE: Shape = Shape::Table(&[&[
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Target {
     pub file: String,
-    /// In a table of many recordings, its levels of the columns that divide it, in the order of their names.
+    /// What tells it from others in its file, in the order of their names.
     pub part: Vec<(String, String)>,
 }
 
@@ -134,6 +134,12 @@ impl Edits {
     pub fn read(path: &Path, problems: &mut Problems) -> Self {
         let exists = path.symlink_metadata().is_ok();
         let text = exists.then(|| problems.take(read_text(path, &Default::default()))).flatten();
+        if text.as_ref().is_some_and(|text| text.trim().is_empty()) {
+            problems.push(Problem::new(
+                format!("{} is empty", path.display()),
+                "put back its edits, or remove it if there are none",
+            ));
+        }
         Self::parse(path, text.unwrap_or_default(), problems)
     }
 
@@ -221,7 +227,7 @@ impl Edits {
         }
         let apply = |written: &Written| {
             let applied = recording.edit(written.edit).map(|()| written.edit);
-            applied.map_err(|error| self.problem(written.line, error.cause, error.remedy))
+            applied.map_err(|error| self.problem(written.line, error.cause, error.remedy + ", or do without this edit"))
         };
         entry.edits.iter().filter(|written| written.applies_to(protocol)).map(apply).collect()
     }
@@ -243,7 +249,7 @@ impl Edits {
                         "these edits are for a recording in {}, which the study does not have",
                         entry.target.file
                     ),
-                    "correct `file` if it was renamed, or else remove them",
+                    "correct `file` or `part` if only a name has changed, or else remove them",
                 )),
                 Some(unused) => problems.push(self.problem(
                     unused.line,

@@ -1,7 +1,7 @@
 //! The quality of each recording, and every epoch that was left out.
 
 use indexmap::IndexMap;
-use vagal_pipeline::{Column, Epoch, Plan, Status};
+use vagal_pipeline::{Column, Edit, Epoch, Plan, Status};
 
 use super::Builder;
 use super::document::{Block, Table, Text};
@@ -78,12 +78,17 @@ pub(super) fn edits(cohort: &Cohort) -> Option<String> {
         ("shift", "phase boundary", "phase boundaries", "shifted"),
     ];
     let edited = || cohort.recordings.iter().filter(|recording| !recording.edits.is_empty());
-    let all = || edited().flat_map(|recording| &recording.edits);
+    // A beat that is nudged along has moved once.
+    let goes_on = |one: &Edit, next: &Edit| matches!((one, next), (Edit::Move(_, to), Edit::Move(from, _)) if (*to - *from).ms().abs() < 1.0);
+    let all = || edited().flat_map(|recording| recording.edits.chunk_by(goes_on).map(|run| &run[0]));
     let counted = WORDS.iter().filter_map(|(kind, one, several, done)| {
         let count = all().filter(|edit| crate::edits::parts(**edit).0 == *kind).count();
         (count > 0).then(|| format!("{count} {} {done}", if count == 1 { one } else { several }))
     });
-    let (edits, recordings) = (count_of(all().count(), "edit"), count_of(edited().count(), "recording"));
+    let (edits, recordings) = (
+        count_of(edited().map(|recording| recording.edits.len()).sum(), "edit"),
+        count_of(edited().count(), "recording"),
+    );
     all().next().map(|_| format!("Review made {edits} in {recordings}: {}.", list_of(counted, 9)))
 }
 
@@ -114,8 +119,13 @@ impl Builder<'_> {
             .for_each(|note| *assumed.entry(note).or_default() += 1);
         if !assumed.is_empty() {
             let notes = assumed.iter().map(|(note, count)| format!("{note} ({})", count_of(*count, "recording")));
-            self.paragraph(format!("Where the files did not say: {}.", list_of(notes, 8)));
+            self.paragraph(format!("How the files were read: {}.", list_of(notes, 8)));
         }
+        let slips: Vec<Text> = crate::cohort::slips::in_recordings(cohort)
+            .into_iter()
+            .map(|slip| Text::from(format!("To check: {slip}.")))
+            .collect();
+        self.blocks.extend((!slips.is_empty()).then_some(Block::List(slips)));
         self.blocks.extend(edits(cohort).map(|text| Block::Paragraph(text.into())));
         self.recordings_table();
         if !cohort.failed.is_empty() {

@@ -131,6 +131,13 @@ impl Shape {
                     problems.push(Problem::unknown(format!("`{name}` called"), text, words()).at(&place));
                     return false;
                 }
+                (Self::Several(Self::Range), Value::List(items))
+                    if items.first().is_some_and(|item| item.as_number().is_some()) =>
+                {
+                    *items =
+                        vec![Node { value: Value::List(std::mem::take(items)), place: place.clone(), key_place: None }];
+                    return self.check(name, node, problems);
+                }
                 (Self::Several(one), Value::List(items)) => {
                     let was_empty = items.is_empty();
                     items.retain_mut(|item| one.check(name, item, problems));

@@ -109,13 +109,15 @@ test("the worst recording comes first, and its correction can be overruled", asy
 
 test("the mouse shifts a boundary and excludes a stretch", async (context) => {
   const protocol = 'protocol = "p"\n[protocols.p]\nphases = [{ name = "one", to = "40s" }, { name = "two" }]\n';
-  const { column, hasEdits, press, drag } = await review(context, {
+  const { page, column, hasEdits, press, drag } = await review(context, {
     "study.toml": STUDY + protocol,
     "a.txt": steady.join("\n"),
   });
   await drag("#tachogram", 40, 50, [0, length]);
   await hasEdits(1);
   await drag("#tachogram", 10, 12, [0, length]);
+  await press("Delete");
+  await page.getByText("A stretch is chosen").waitFor();
   await press("x");
   await hasEdits(2);
   near(column("end_s")[0], 50, 0.1);

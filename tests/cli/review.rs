@@ -155,3 +155,19 @@ recordings = [{ files = "a.txt", protocol = "p" }]"#;
         .iter()
         .for_each(|(name, value)| epoch.assert_near(name, *value));
 }
+
+#[test]
+fn two_people_in_one_file_have_their_own_edits() {
+    let folder = Workspace::new();
+    let set = |id: &str| {
+        format!(
+            "[[recordings]]\nfiles = \"pair.csv\"\ncolumns = {{ rr = \"{id}\" }}\nfactors = {{ subject = \"{id}\" }}\n"
+        )
+    };
+    folder
+        .write("study.toml", format!("format = 1\n{}{}", set("a"), set("b")))
+        .write("pair.csv", format!("a,b\n{}", "800,810\n".repeat(9)));
+    Served::start(&folder, "review study.toml").post("edit?id=0", r#"{"remove": 1.6}"#, 200);
+    folder.succeed("run study.toml");
+    assert_eq!(folder.rows("results/epochs.csv").numbers("n_intervals"), [8.0, 9.0]);
+}

@@ -59,3 +59,15 @@ fn a_variant_that_cannot_work_is_refused_at_its_line() {
         &["study.toml:11", "half the resampling rate"],
     );
 }
+
+#[test]
+fn an_effect_that_turns_round_is_not_kept_by_a_test_with_no_sign() {
+    // Divided by the square of RR, the slower task has the smaller swing.
+    let folder =
+        study("[methods.default]\nrr_exponent = 2\n[sensitivity]\ncorrect_for_rr = [false, true]\nhf = [0.15, 0.4]");
+    for test in ["anova", "friedman"] {
+        folder.write("own.toml", folder.read("study.toml").replace("paired-t", test)).succeed("run own.toml");
+        let turned = folder.rows("results/sensitivity.csv").with("measure", "sdnn").with("correct_for_rr", "true");
+        assert!(turned.numbers("p")[0] < 0.05 && turned.text("keeps_conclusion") == "no");
+    }
+}

@@ -46,7 +46,7 @@ fn raised_only_by(phrase: &str, faulty: String, sound: String) {
 #[test]
 fn a_clean_study_has_none() {
     for folder in [Workspace::example(), study(&beats(300.0, clean), &beats(310.0, clean))] {
-        assert_eq!(String::from_utf8(folder.run("run study.toml").stderr).unwrap(), "");
+        assert!(!folder.refuse("run study.toml", 0, &[]).contains("warning"));
         assert!(!folder.read("results/report.md").contains("## Warnings"));
     }
 }
@@ -55,6 +55,11 @@ fn a_clean_study_has_none() {
 fn breathing_outside_hf() {
     let breathing = |hz: f64| beats(300.0, |time| 500.0 + 10.0 * wave(hz, time) + 5.0 * wave(0.1, time));
     raised_only_by("Breathing lies outside", breathing(0.55), breathing(0.35));
+    let folder = study(&breathing(0.55), &breathing(0.55));
+    assert_eq!(
+        lines_with(folder.append("study.toml", "[methods.default]\nspectrum = \"lomb-scargle\""), "Breathing lies"),
+        1
+    );
 }
 
 #[test]
@@ -129,4 +134,30 @@ fn corrections_that_differ() {
         beats(300.0, clean).lines().enumerate().map(split).collect()
     };
     raised_only_by("Correction differs", with_extra_beats(25), with_extra_beats(400));
+}
+
+#[test]
+fn a_spline_over_a_long_gap() {
+    let with_a_gap = |ms: u32| format!("{}{ms}\n{}", beats(150.0, clean), beats(150.0, clean));
+    raised_only_by("spline bridges", with_a_gap(15_000), with_a_gap(100));
+    let folder = study(&with_a_gap(15_000), &with_a_gap(15_000));
+    assert_eq!(
+        lines_with(folder.append("study.toml", "[methods.default]\ninterpolation = \"linear\""), "spline bridges"),
+        0
+    );
+}
+
+#[test]
+fn slips_in_a_folder_are_noted() {
+    let folder = Workspace::example();
+    folder.write("rr/01_after.csv", folder.read("rr/01_before.csv")).write("old.edits.toml", "format = 1");
+    folder.edit("study.toml", "4min", "40min");
+    for command in ["check", "run"] {
+        folder.refuse(
+            &format!("{command} study.toml"),
+            0,
+            &["rr/01_after.csv and rr/01_before.csv hold the same beats", "old.edits.toml"],
+        );
+    }
+    folder.refuse("run study.toml", 0, &["56 of 56 epochs could not be measured", "“posture” and “training”"]);
 }

@@ -64,7 +64,8 @@ impl Cache {
             events,
             periods,
             breaths,
-            from_ecg,
+            span,
+            ecg: _,
             format: _,
             companions: _,
             notes: _,
@@ -79,7 +80,7 @@ impl Cache {
             channels,
             periods,
             breaths,
-            from_ecg,
+            span,
         ));
         if let Some(measured) = store.get(&key) {
             return Ok(Measured { recalled: true, ..measured });

@@ -45,8 +45,7 @@ fn slide<const N: usize, F: Fn([f64; N]) -> f64>(
         let old = each_lane(|lane| at((first + lane * steps + step).wrapping_sub(reach + 1)));
         let new = each_lane(|lane| at(first + lane * steps + step + reach));
         replace(&mut window, &old, &new);
-        for lane in 0..LANES {
-            let Some(out) = out.get_mut(lane * steps + step) else { break };
+        for (lane, out) in out[step..].iter_mut().step_by(steps).enumerate() {
             let position = first + lane * steps + step;
             let count = (position + reach + 1).min(values.len()) - position.saturating_sub(reach);
             let own = if count == full { in_full } else { places(shares, count) };

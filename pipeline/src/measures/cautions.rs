@@ -3,10 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Row, Source};
-use crate::method::Spectrum;
+use crate::method::{Interpolation, Spectrum};
 use crate::numeric::{quantile, slope_and_r};
 use crate::recording::Recording;
 use crate::spectrum::Powers;
+use crate::time::{Span, Time};
 
 /// The rule of Martinmäki (2009) for a window's length.
 const SAFE_CYCLES: f64 = 5.0;
@@ -16,6 +17,9 @@ const TREND: (f64, f64) = (0.5, 0.1);
 const LEAST_RMSSD: f64 = 2.0;
 /// A peak above HF stands for breathing if it is this many times as high as any within.
 const BREATHING_PEAK: f64 = 2.0;
+
+/// Over a longer gap than this, the slopes at its edges carry a spline far from the intervals.
+const LONGEST_BRIDGE_S: f64 = 3.0;
 
 /// A reason to doubt measures that were computed.
 ///
@@ -39,6 +43,8 @@ pub enum Caution {
     Trend,
     /// RMSSD is under twice the resolution of the clock.
     NearResolution,
+    /// A cubic spline bridges a long gap, over which it swings and so makes up slow power.
+    SplineOverGap,
 }
 
 /// The usual step between neighbouring values of the intervals.
@@ -61,6 +67,18 @@ pub(super) fn of_spectrum(source: &Source, powers: &Powers, row: &mut Row) {
         .iter()
         .any(|(name, band)| !row.get(name).is_nan() && powers.window_seconds * band.low_hz() < SAFE_CYCLES - 1e-9);
     row.doubt(Caution::ShortWindow, is_short);
+    let is_splined = method.interpolation == Interpolation::Cubic
+        && !matches!(method.spectrum, Spectrum::LombScargle | Spectrum::BeatNumber);
+    // A sliding window reaches out of its epoch.
+    let is_sliding = matches!(method.spectrum, Spectrum::Stft | Spectrum::WignerVille);
+    let (span, reach) =
+        (source.cut.span, Time::from_seconds(if is_sliding { powers.window_seconds / 2.0 } else { 0.0 }));
+    let mut gaps = source.beats.gaps_in(Span { start: span.start - reach, end: span.end + reach });
+    let has_knots = |gap: Span| source.beats.span().start < gap.start && gap.end < source.beats.span().end;
+    row.doubt(
+        Caution::SplineOverGap,
+        is_splined && gaps.any(|gap| gap.length().seconds() > LONGEST_BRIDGE_S && has_knots(gap)),
+    );
     if row.get("hf").is_nan() {
         return;
     }

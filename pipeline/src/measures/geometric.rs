@@ -62,7 +62,7 @@ fn foot(counts: &BTreeMap<i64, f64>, mode: i64, side: i64) -> f64 {
 /// Kubios's form: the square root, with the median as the mode, and always without the slow trend.
 fn stress_index(source: &Source) -> Option<f64> {
     let knots = || source.beats.within(source.cut.span).iter().filter_map(crate::recording::Beat::point);
-    let mut trend = Resampled::new(&knots().collect::<Vec<_>>(), 4.0, Interpolation::Cubic).ok()?;
+    let mut trend = Resampled::new(&knots().collect::<Vec<_>>(), 4.0, Interpolation::Linear).ok()?;
     trend.values = smoothness_priors::trend(&trend.values, 500.0);
     let level = mean(trend.values.iter().copied());
     let steady: Vec<f64> = knots().map(|(time, rr)| rr - trend.at(time) + level).collect();

@@ -20,16 +20,15 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
             .filter(|rate| rate.is_finite())
     };
     // A recording may begin with the recovery.
-    let peak = rate_up_to(span.start).or_else(|| rate_up_to(span.start + AVERAGED));
+    let opens_the_recording = span.start - source.beats.span().start < Time::SECOND * 2;
+    let peak = rate_up_to(if opens_the_recording { span.start + AVERAGED } else { span.start });
     for (name, seconds) in [("hrr_60", 60), ("hrr_120", 120)] {
         let later = span.start + Time::SECOND * seconds;
-        if later <= span.end {
-            row.set(
-                name,
-                peak.zip(rate_up_to(later + Time(AVERAGED.0 / 2))).map_or(f64::NAN, |(peak, rate)| peak - rate),
-            );
-        } else if row.wants(&[name]) {
-            row.omit(Omission::TooShortFor("heart-rate recovery"));
+        match peak.zip(rate_up_to(later + Time(AVERAGED.0 / 2))) {
+            _ if !row.wants(&[name]) => {}
+            _ if later > span.end => row.omit(Omission::TooShortFor("heart-rate recovery")),
+            Some((peak, rate)) => row.set(name, peak - rate),
+            None => row.omit(Omission::InGap("heart-rate recovery")),
         }
     }
     if row.wants(&["hrr_tau"]) {

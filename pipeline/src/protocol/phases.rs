@@ -22,8 +22,12 @@ pub(crate) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Resu
     let mut found = as_written(protocol, recording)?;
     for &(from, to) in &recording.shifts {
         let refuse = |fault: &str| {
-            let cause = format!("an edit shifts a phase boundary from {from} to {to}, but {fault}");
-            Err(InputError::new(cause, "remove that edit, and shift the boundary again if it needs it"))
+            let [from, to] = [from, to].map(crate::edit::seconds);
+            let cause = format!("a phase boundary cannot be shifted from {from} to {to}: {fault}");
+            Err(InputError::new(
+                cause,
+                "choose another time; if the protocol has changed, take this shift out of the file of edits",
+            ))
         };
         let mut is_found = false;
         for Found { span, .. } in &mut found {

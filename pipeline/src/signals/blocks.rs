@@ -7,6 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::error::Result;
 use crate::formats::Waveform;
+use crate::time::{Span, Time};
 
 /// The part of a block that is its own, in seconds.
 const CORE_S: f64 = 180.0;
@@ -71,13 +72,14 @@ impl Stretch {
 }
 
 /// Hands over a signal in order, averaged down to between `least_hz` and twice that if it is faster.
+/// Returns the time that it takes up, with any missing samples.
 pub(super) fn each(
     waveform: &Waveform,
     index: usize,
     least_hz: f64,
     margin_s: f64,
     mut take: impl FnMut(&Block),
-) -> Result<()> {
+) -> Result<Span> {
     let own_hz = waveform.signals()[index].rate_hz;
     let factor = ((own_hz / least_hz) as usize).max(1);
     let rate_hz = own_hz / factor as f64;
@@ -85,7 +87,9 @@ pub(super) fn each(
         Stretch { rate_hz, margin: (margin_s * rate_hz) as usize, values: Vec::new(), start: 0.0, dropped: 0 };
     let (full, bridged) = ((CORE_S * rate_hz) as usize + 2 * stretch.margin + 1, (BRIDGED_S * own_hz) as usize);
     let (mut sum, mut count, mut missing, mut last, mut expected) = (0.0, 0, usize::MAX / 2, 0.0, f64::NAN);
+    let mut opens = None;
     waveform.stream(index, |start, samples| {
+        opens.get_or_insert(start);
         if (start - expected).abs() > 0.5 / own_hz {
             missing = usize::MAX / 2;
         }
@@ -127,7 +131,9 @@ pub(super) fn each(
         }
     })?;
     stretch.hand_over(true, &mut take);
-    Ok(())
+    let [start, end] =
+        opens.map_or([0.0; 2], |start| [start, expected]).map(|seconds| Time::from_ms((seconds * 1e6).round() / 1e3));
+    Ok(Span { start, end })
 }
 
 fn average(samples: &[f64], factor: usize, means: &mut Vec<f64>) {
@@ -151,14 +157,14 @@ pub(super) fn map<T: Send>(
     least_hz: f64,
     margin_s: f64,
     work: impl Fn(&Block) -> T + Sync,
-) -> Result<Vec<T>> {
+) -> Result<(Vec<T>, Span)> {
     let (done, waiting, mut count) = (Mutex::new(BTreeMap::new()), AtomicUsize::new(0), 0);
     let finish = |number: usize, block: &Block| {
         let made = work(block);
         done.lock().unwrap_or_else(PoisonError::into_inner).insert(number, made);
     };
     let (finish, waiting, most_waiting) = (&finish, &waiting, (8 * (rayon::current_num_threads() - 1)).min(32));
-    rayon::in_place_scope(|scope| {
+    let span = rayon::in_place_scope(|scope| {
         each(waveform, index, least_hz, margin_s, |block| {
             count += 1;
             // Doing the work here when enough waits keeps memory bounded, and never blocks.
@@ -174,5 +180,5 @@ pub(super) fn map<T: Send>(
             });
         })
     })?;
-    Ok(done.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect())
+    Ok((done.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect(), span))
 }

@@ -15,7 +15,7 @@ use crate::error::{InputError, Result};
 use crate::formats::Waveform;
 use crate::numeric::{around, median, quantile, range_of};
 use crate::recording::Beat;
-use crate::time::Time;
+use crate::time::{Span, Time};
 
 const BAND_HZ: (f64, f64) = (3.0, 28.0);
 const REFRACTORY_S: f64 = 0.2;
@@ -36,7 +36,8 @@ struct Peak {
     floor: f64,
 }
 
-pub(super) fn beats(waveform: &Waveform, index: usize) -> Result<Vec<Beat>> {
+/// With the time that the signal takes up.
+pub(super) fn beats(waveform: &Waveform, index: usize) -> Result<(Vec<Beat>, Span)> {
     let signal = &waveform.signals()[index];
     if signal.rate_hz < 49.0 {
         return Err(InputError::new(
@@ -45,7 +46,8 @@ pub(super) fn beats(waveform: &Waveform, index: usize) -> Result<Vec<Beat>> {
         ));
     }
     let (mut beats, mut is_broken, mut is_upright) = (Vec::<Beat>::new(), true, None);
-    for found in blocks::map(waveform, index, 250.0, 12.0, find)? {
+    let (blocks, span) = blocks::map(waveform, index, 250.0, 12.0, find)?;
+    for found in blocks {
         // The lead's polarity changes only for good reason.
         let is_clear = |&(up, down): &(f64, f64)| is_upright.is_none() || up.max(down) > 2.0 * up.min(down);
         is_upright = found.reach.filter(is_clear).map(|(up, down)| up >= down).or(is_upright);
@@ -59,7 +61,7 @@ pub(super) fn beats(waveform: &Waveform, index: usize) -> Result<Vec<Beat>> {
         }
         is_broken |= found.ends_in_a_loss;
     }
-    Ok(beats)
+    Ok((beats, span))
 }
 
 /// All that one block shows by itself.

@@ -16,7 +16,7 @@ use crate::error::{InputError, Result, listed};
 use crate::formats::{Content, ReadOptions, Waveform, open};
 use crate::recording::{Beat, Channel, Recording};
 use crate::text::plain_name;
-use crate::time::Time;
+use crate::time::{Span, Time};
 
 /// A further channel is kept as means at about this rate.
 const CHANNEL_HZ: f64 = 10.0;
@@ -25,6 +25,7 @@ const CHANNEL_HZ: f64 = 10.0;
 #[derive(Serialize, Deserialize)]
 struct Found {
     beats: Vec<Beat>,
+    span: Span,
     breaths: Option<Vec<Breath>>,
     channels: Vec<Channel>,
 }
@@ -42,10 +43,12 @@ pub(crate) fn recording(path: &Path, waveform: &Waveform, options: &ReadOptions,
         ..error
     };
     let mut recording = Recording::new(found.beats).map_err(none)?;
-    (recording.from_ecg, recording.breaths, recording.channels) = (true, found.breaths, found.channels);
+    recording.span =
+        Span { start: found.span.start.min(recording.span.start), end: found.span.end.max(recording.span.end) };
+    (recording.ecg, recording.breaths, recording.channels) = (Some(name.clone()), found.breaths, found.channels);
     (recording.format, recording.clock, recording.simulated) = (waveform.format, waveform.clock, waveform.simulated);
     (recording.events, recording.companions) = (waveform.events.clone(), waveform.companions.clone());
-    recording.notes.extend(options.ecg.is_none().then(|| format!("beats found in the channel {name}")));
+    recording.notes.push(format!("beats found in the channel {name}"));
     Ok(recording)
 }
 
@@ -53,7 +56,8 @@ fn find(waveform: &Waveform, ecg: usize, options: &ReadOptions) -> Result<Found>
     let breaths = |name: &String| breathing::breaths(waveform, waveform.find(name)?, options.breathing_signal);
     let (beats, breaths) =
         rayon::join(|| ecg::beats(waveform, ecg), || options.breathing.as_ref().map(breaths).transpose());
-    let mut found = Found { beats: beats?, breaths: breaths?, channels: Vec::new() };
+    let (beats, span) = beats?;
+    let mut found = Found { beats, span, breaths: breaths?, channels: Vec::new() };
     if let Some(name) = options.pressure.as_ref().filter(|_| found.beats.iter().any(|beat| beat.rr.is_some())) {
         found.channels = pressure::channels(waveform, waveform.find(name)?, &found.beats)?;
     }

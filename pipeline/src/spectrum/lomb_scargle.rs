@@ -20,7 +20,8 @@ pub(super) fn density(points: &[(f64, f64)], samples: usize, period_s: f64, meth
     let width = method.window_samples().min(samples);
     let seconds = width as f64 / method.resample_hz;
     let step_hz = (OVERSAMPLING * seconds).recip();
-    let (mut values, mut total) = (vec![0.0; (method.hf.high_hz() / step_hz) as usize + 4], 0.0);
+    // Up to half the heart rate, where fast breathing would show.
+    let (mut values, mut total) = (vec![0.0; (method.hf.high_hz().max(0.5 / period_s) / step_hz) as usize + 4], 0.0);
     for start in starts(samples, width).map(|start| start as f64 / method.resample_hz) {
         let [first, end] = [start, start + seconds].map(|time| points.partition_point(|point| point.0 <= time));
         let segment = &points[first..end];

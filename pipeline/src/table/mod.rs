@@ -212,7 +212,7 @@ impl Table {
     }
 
     /// The share of a column's values that are numbers.
-    pub fn numeric_share(&self, column: usize) -> f64 {
+    pub(crate) fn numeric_share(&self, column: usize) -> f64 {
         let values = || (0..self.rows()).filter_map(|row| self.text(row, column));
         values().filter(|cell| number::is_number(cell)).count() as f64 / values().count().max(1) as f64
     }

@@ -29,6 +29,16 @@ export function snapped({ ecg }, time) {
 const chosenTime = (/** @type {State} */ state) => state.recording.beats.times[state.beat()];
 
 /**
+ * The beat to edit. While a stretch is chosen, the user cannot mean one beat.
+ * @param {State} state
+ */
+function oneBeat(state) {
+  if (state.stretch) throw new Error("a stretch is chosen: press x to exclude it, or click one beat");
+  if (!holds(state.view, state.cursor)) throw new Error("the chosen beat is out of view: click one first");
+  return chosenTime(state);
+}
+
+/**
  * The chosen stretch, or else the chosen interval with any beside it that are of a kind.
  * @param {State} state
  * @param {number} [kind]
@@ -77,7 +87,7 @@ const page = (by) => (state) => {
 
 /** @type {(by: number) => Action["run"]} */
 const nudge = (by) => (state) => {
-  const from = chosenTime(state);
+  const from = oneBeat(state);
   state.cursor = from + by;
   return { move: from, to: from + by };
 };
@@ -86,7 +96,7 @@ const nudge = (by) => (state) => {
 function add(state) {
   const { times } = state.recording.beats;
   const after = Math.max(firstAfter(times, state.cursor - 1e-6), 1);
-  const isOnBeat = Math.abs(chosenTime(state) - state.cursor) < 1e-6;
+  const isOnBeat = Math.abs(oneBeat(state) - state.cursor) < 1e-6;
   state.cursor = snapped(state, isOnBeat ? (times[after - 1] + times[after]) / 2 : state.cursor);
   return { add: state.cursor };
 }
@@ -122,7 +132,7 @@ export const ACTIONS = [
   },
   { name: "Show all", keys: ["0"], run: (state) => state.show(state.whole()) },
   { name: "Add beat", keys: ["a"], run: add },
-  { name: "Remove beat", keys: ["Delete", "Backspace"], run: (state) => ({ remove: chosenTime(state) }) },
+  { name: "Remove beat", keys: ["Delete", "Backspace"], run: (state) => ({ remove: oneBeat(state) }) },
   { name: "Move 4 ms back", keys: [","], run: nudge(-NUDGE_S) },
   { name: "Move 4 ms on", keys: ["."], run: nudge(NUDGE_S) },
   { name: "Keep as read", keys: ["k"], run: onStretch("keep", KIND.corrected) },

@@ -19,6 +19,7 @@
  * @typedef {object} Recording
  * @property {Summary} summary
  * @property {boolean} hasEcg
+ * @property {Span} span
  * @property {Span[]} gaps
  * @property {Named[]} phases
  * @property {Epoch[]} epochs

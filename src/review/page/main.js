@@ -213,6 +213,7 @@ function listen(own, viewOf, kind, handleAt) {
       state.dragged = null;
       if (ended && !ended.hasMoved) click(state, ended.time, ended.reach);
       if (ended?.handle === undefined || to === null) return undefined;
+      state.stretch = null;
       state.cursor = kind === "move" ? snapped(state, to) : to;
       return { [kind]: ended.handle, to: state.cursor };
     });
@@ -267,7 +268,8 @@ listen(
   canvas("tachogram"),
   (state) => state.view,
   "shift",
-  (state, time) => state.nearestBoundary(time),
+  // A drag from the very edge is meant as a stretch.
+  (state, time) => [state.nearestBoundary(time)].find((edge) => edge !== undefined && !state.whole().includes(edge)),
 );
 listen(
   canvas("ecg"),

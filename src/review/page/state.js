@@ -29,8 +29,7 @@ export class State {
 
   /** @returns {Span} */
   whole() {
-    const { times } = this.recording.beats;
-    return [times[0], times[times.length - 1]];
+    return this.recording.span;
   }
 
   /** @param {number} [time] */
