@@ -4,16 +4,19 @@
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+# The checkout's target folder spares building the dependencies again. Cargo would take our own
+# crates from there too, whichever copy of their source it was given.
+forget() { (cd "$project" && cargo clean --quiet --release -p vagal -p vagal-pipeline -p vagal-simulator -p vagal-stats); }
+trap 'forget; rm -rf "$work"' EXIT
 
 for way in "$@"; do
+  forget
   mkdir "$work/$way"
   cd "$work/$way"
   case $way in
   git)
     git init --quiet source
     git -C source pull --quiet --update-shallow "$project" HEAD
-    # With the checkout's own target folder, the dependencies are not built twice.
     cargo install --locked --git "file://$PWD/source" --root . --target-dir "$project/target" vagal
     ;;
   crates)

@@ -49,7 +49,7 @@ pub fn recordings(cohort: &Cohort) -> Vec<Column> {
 
 /// Such as "stage 3–5, 9; baseline".
 pub fn name_epochs(plan: &Plan, epochs: &[&Epoch]) -> String {
-    let mut steps: IndexMap<String, Vec<usize>> = IndexMap::new();
+    let mut alike: IndexMap<String, (Vec<usize>, Vec<String>)> = IndexMap::new();
     for epoch in epochs {
         let rule = &plan.rules()[epoch.rule];
         let level = rule.per.as_ref().and_then(|channel| Some(format!("{channel} {}", plan.value(epoch, channel)?)));
@@ -57,14 +57,20 @@ pub fn name_epochs(plan: &Plan, epochs: &[&Epoch]) -> String {
         let within: Vec<String> =
             [phase, epoch.pass.map(|pass| format!("pass {pass}")), level.clone()].into_iter().flatten().collect();
         let name = if within.is_empty() { rule.name.clone() } else { format!("{} ({})", rule.name, within.join(", ")) };
-        steps.entry(name).or_default().extend(epoch.step.filter(|_| level.is_none() || rule.every.is_some()));
+        let (steps, starts) = alike.entry(name).or_default();
+        steps.extend(epoch.step.filter(|_| level.is_none() || rule.every.is_some()));
+        starts.push(fixed(epoch.span.start.seconds(), 0));
     }
     let run =
         |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
-    let one = |(name, steps): (&String, &Vec<usize>)| {
+    let one = |(name, (steps, starts)): (&String, &(Vec<usize>, Vec<String>))| {
+        // A diary's phase may come again, and its steps with it.
+        if !steps.is_sorted_by(|a, b| a < b) {
+            return format!("{name} from {} s", list_of(starts, 1000));
+        }
         format!("{name} {}", list_of(steps.chunk_by(|a, b| a + 1 == *b).map(run), 1000)).trim_end().to_owned()
     };
-    steps.iter().map(one).collect::<Vec<_>>().join("; ")
+    alike.iter().map(one).collect::<Vec<_>>().join("; ")
 }
 
 /// The user's edits, counted by kind.
