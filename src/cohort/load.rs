@@ -1,16 +1,16 @@
 //! Taking one file from the disk to its epochs.
 
 use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+
 use std::path::PathBuf;
 
 use rayon::prelude::*;
-use sha2::{Digest, Sha256};
-use vagal_pipeline::{Cache, Edit, InputError, Method, NoteOptions, Part, Plan, ReadOptions, Recording};
+
+use vagal_pipeline::{InputError, Method, NoteOptions, Part, Plan, ReadOptions, Recording};
 
 use super::pattern::{Match, Pattern, fill};
-use super::{Cohort, Depth, Failed, Processed, Source};
-use crate::edits::{Edits, Target};
+use super::{Cohort, Depth, Failed, Processed, Source, Unedited};
+use crate::edits::Target;
 use crate::problem::{Problem, Result};
 use crate::study::Study;
 use crate::study::recordings::{NoteFile, RecordingSet};
@@ -37,48 +37,6 @@ pub struct Loader<'a> {
     cohort: &'a Cohort,
     /// Each subject's columns, where the study has a subject table.
     subjects: Option<HashMap<String, Levels>>,
-}
-
-/// A recording with its notes, as it is before any edit.
-pub struct Unedited {
-    pub recording: Recording,
-    pub target: Target,
-    pub protocol: Option<String>,
-    /// The files that its beats were found in, if it is a waveform.
-    signal_files: Vec<PathBuf>,
-}
-
-impl Unedited {
-    /// What edits name it by. A later detector may time the same ECG a little differently, and a table
-    /// may gain other subjects; so an ECG is named by its files, and any other recording by its beats.
-    pub fn sha256(&self, cache: &Cache) -> Result<String> {
-        sha256(&self.recording, &self.signal_files, cache)
-    }
-
-    pub fn edited(mut self, edits: &Edits, cache: &Cache) -> Result<(Recording, Vec<Edit>)> {
-        let sha256 = |recording: &Recording| sha256(recording, &self.signal_files, cache);
-        let applied = edits.apply(&self.target, self.protocol.as_deref(), sha256, &mut self.recording)?;
-        Ok((self.recording, applied))
-    }
-}
-
-fn sha256(recording: &Recording, signal_files: &[PathBuf], cache: &Cache) -> Result<String> {
-    let hash = |path: &PathBuf| cache.sha256(path).map_err(|error| InputError::unreadable(path, &error).into());
-    let hashes = signal_files.iter().map(hash).collect::<Result<std::collections::BTreeSet<String>>>()?;
-    // A sampling rate that is given in the study changes the length.
-    let length = format!("{:.0}", recording.span().length().seconds());
-    Ok(if hashes.is_empty() {
-        recording.sha256()
-    } else {
-        format!("{:x}", Sha256::digest(String::from_iter(hashes) + &length))
-    })
-}
-
-fn likeness(recording: &Recording) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    recording.beats().len().hash(&mut hasher);
-    recording.beats().iter().take(2000).for_each(|beat| beat.rr.hash(&mut hasher));
-    hasher.finish()
 }
 
 /// Reads a recording again.
@@ -152,7 +110,7 @@ impl<'a> Loader<'a> {
                         cache.run(plan, &recording).map(|found| (found.epochs, Some(found.quality), found.recalled))?
                     }
                 };
-                let likeness = likeness(&recording);
+                let likeness = super::slips::likeness(&recording);
                 let is_waveform = recording.ecg.is_some();
                 let (span, simulated, notes) = (recording.span(), recording.simulated, recording.notes);
                 Ok(Processed {

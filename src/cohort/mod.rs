@@ -7,6 +7,7 @@ pub mod pattern;
 mod shard;
 pub mod slips;
 mod tables;
+mod unedited;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -18,10 +19,11 @@ use vagal_pipeline::{Cache, Edit, Epoch, Plan, Quality, Span};
 
 pub use self::epochs::{RESERVED, epoch_columns, epoch_frame};
 use self::load::Loader;
-pub use self::load::{Unedited, reload};
+pub use self::load::reload;
 use self::pattern::Match;
 pub use self::shard::Shard;
 pub use self::tables::read_table;
+pub use self::unedited::Unedited;
 use crate::edits::{Edits, Target};
 use crate::frame::Frame;
 use crate::problem::{Problem, Problems};

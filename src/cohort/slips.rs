@@ -1,14 +1,25 @@
 //! What is allowed, but is more often a slip in a folder of files than meant.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use indexmap::{IndexMap, IndexSet};
+use vagal_pipeline::Recording;
 
 use super::Cohort;
 use crate::problem::list_of;
 
 const MOST: usize = 10;
 
+/// The same for two recordings with the same beats.
+pub(super) fn likeness(recording: &Recording) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    recording.beats().len().hash(&mut hasher);
+    recording.beats().iter().take(2000).for_each(|beat| beat.rr.hash(&mut hasher));
+    hasher.finish()
+}
+
 /// The groups of several names that share a key.
-fn alike<K: std::hash::Hash + Eq>(named: impl Iterator<Item = (K, String)>) -> impl Iterator<Item = String> {
+fn alike<K: Hash + Eq>(named: impl Iterator<Item = (K, String)>) -> impl Iterator<Item = String> {
     let mut groups: IndexMap<K, IndexSet<String>> = IndexMap::new();
     for (key, name) in named {
         groups.entry(key).or_default().insert(name);

@@ -15,13 +15,14 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; c
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 
 /// The page itself holds no data, so it needs no token.
-const PAGE: [(&str, &str, &str); 7] = [
+const PAGE: [(&str, &str, &str); 8] = [
     ("/", "text/html; charset=utf-8", include_str!("page/index.html")),
     ("/review.css", "text/css; charset=utf-8", include_str!("page/review.css")),
     ("/api.js", SCRIPT, include_str!("page/api.js")),
     ("/actions.js", SCRIPT, include_str!("page/actions.js")),
     ("/draw.js", SCRIPT, include_str!("page/draw.js")),
     ("/main.js", SCRIPT, include_str!("page/main.js")),
+    ("/plot.js", SCRIPT, include_str!("page/plot.js")),
     ("/state.js", SCRIPT, include_str!("page/state.js")),
 ];
 

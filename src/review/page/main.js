@@ -3,6 +3,7 @@
 import { ACTIONS, snapped } from "./actions.js";
 import * as api from "./api.js";
 import * as draw from "./draw.js";
+import { valueAt } from "./plot.js";
 import { State, holds } from "./state.js";
 
 /** @import {Action, Change} from "./actions.js" */
@@ -190,7 +191,7 @@ function listen(own, viewOf, kind, handleAt) {
   own.addEventListener("pointerdown", (event) => {
     if (!shown || event.button !== 0) return;
     const view = viewOf(shown);
-    const [time, beside] = [0, NEAR].map((by) => draw.valueAt(own, view, event.offsetX + by));
+    const [time, beside] = [0, NEAR].map((by) => valueAt(own, view, event.offsetX + by));
     const [reach, handle] = [beside - time, handleAt(shown, time)];
     const isOnHandle = handle !== undefined && Math.abs(handle - time) <= reach;
     press = { time, reach, view, handle: isOnHandle ? handle : undefined, hasMoved: false };
@@ -198,7 +199,7 @@ function listen(own, viewOf, kind, handleAt) {
   });
   own.addEventListener("pointermove", (event) => {
     if (!shown || !press) return;
-    const time = draw.valueAt(own, press.view, event.offsetX);
+    const time = valueAt(own, press.view, event.offsetX);
     press.hasMoved ||= Math.abs(time - press.time) > press.reach;
     if (!press.hasMoved) return;
     if (press.handle === undefined) shown.stretch = [Math.min(time, press.time), Math.max(time, press.time)];
@@ -221,7 +222,7 @@ function listen(own, viewOf, kind, handleAt) {
   // The first click has put the cursor there, and may have moved the ECG's view since.
   let clicked = 0;
   own.addEventListener("mousedown", (event) => {
-    if (shown && event.detail === 1) clicked = draw.valueAt(own, viewOf(shown), event.offsetX);
+    if (shown && event.detail === 1) clicked = valueAt(own, viewOf(shown), event.offsetX);
   });
   own.addEventListener("dblclick", () => perform((state) => ({ add: (state.cursor = snapped(state, clicked)) })));
   const scroll = (/** @type {WheelEvent} */ event) => {
@@ -232,7 +233,7 @@ function listen(own, viewOf, kind, handleAt) {
     shown.show([from, to]);
     if (event.shiftKey || Math.abs(sideways) > Math.abs(event.deltaY))
       shown.centre((from + to) / 2 + (sideways / own.clientWidth) * (to - from));
-    else shown.zoom(Math.exp(event.deltaY / 400), draw.valueAt(own, [from, to], event.offsetX));
+    else shown.zoom(Math.exp(event.deltaY / 400), valueAt(own, [from, to], event.offsetX));
     redraw();
   };
   own.addEventListener("wheel", scroll, { passive: false });
@@ -241,7 +242,7 @@ function listen(own, viewOf, kind, handleAt) {
 /** @param {PointerEvent} event */
 function pan(event) {
   if (!shown || event.buttons !== 1) return;
-  const time = draw.valueAt(canvas("overview"), shown.whole(), event.offsetX);
+  const time = valueAt(canvas("overview"), shown.whole(), event.offsetX);
   shown.centre(time);
   shown.choose(shown.beat(time));
   redraw();
