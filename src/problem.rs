@@ -64,6 +64,13 @@ impl Problem {
     }
 }
 
+/// On one line, with no place.
+impl Display for Problem {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}; {}", self.cause, self.remedy)
+    }
+}
+
 impl From<InputError> for Problem {
     fn from(error: InputError) -> Self {
         let file = error.file.map(|file| file.display().to_string());
@@ -166,6 +173,13 @@ pub fn list_of<T: Display>(items: impl IntoIterator<Item = T>, most: usize) -> S
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
     }
+}
+
+/// Each run of successive numbers, such as "1-3" and "7".
+pub fn runs_of(numbers: &[usize], dash: char) -> Vec<String> {
+    let run =
+        |run: &[usize]| if let [first, .., last] = run { format!("{first}{dash}{last}") } else { run[0].to_string() };
+    numbers.chunk_by(|a, b| a + 1 == *b).map(run).collect()
 }
 
 /// "1 epoch", "2 epochs".

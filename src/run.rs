@@ -4,8 +4,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use vagal_pipeline::Status;
-
 use crate::cohort::{Depth, Source, slips};
 use crate::output::folder::Folder;
 use crate::output::manifest;
@@ -60,7 +58,7 @@ pub fn run(mut session: Session, source: &Arc<Source>, out: PathBuf, keep_going:
     let left_out = cohort.failed.iter().map(|failed| format!("left out: {}", failed.problem.cause));
     let lines = warnings.lines.iter().map(|warning| format!("{}: {}", warning.kind.words().title, warning.affected));
     let unkept = source.cache.fault().map(|error| format!("some epochs could not be kept for the next run: {error}"));
-    let unmeasured = cohort.epochs().filter(|(.., epoch)| epoch.status != Status::Ok).count();
+    let unmeasured = cohort.unmeasured();
     let unmeasured = (unmeasured > 0).then(|| {
         format!(
             "{unmeasured} of {} could not be measured; the report says why",

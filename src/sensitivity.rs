@@ -121,7 +121,10 @@ fn tests(analyses: &[Analysed]) -> impl Iterator<Item = ([String; 4], Tested)> {
 }
 
 pub fn run(study: &Study, source: &Arc<Source>, analyses: &[Analysed]) -> Vec<Tested> {
-    let mut followed: Vec<_> = tests(analyses).filter(|_| !study.sensitivity.variants.is_empty()).collect();
+    if study.sensitivity.variants.is_empty() {
+        return Vec::new();
+    }
+    let mut followed: Vec<_> = tests(analyses).collect();
     for variant in study.variants() {
         // What a variant cannot compute shows as a test with no result.
         let mut problems = Problems::default();

@@ -73,7 +73,7 @@ impl Session {
         let cohort = Cohort::gather(study, source, depth, problems);
         let has_nothing = cohort.recordings.is_empty() && study.document.has("recordings");
         if !keep_going || has_nothing {
-            cohort.failed.iter().for_each(|failed| problems.push(failed.problem.clone()));
+            cohort.refuse_failed(problems);
         }
         let results = Results::compute(study, &cohort, depth, problems);
         let (mut panels, mut compared) = (Vec::new(), Vec::new());

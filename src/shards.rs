@@ -18,7 +18,7 @@ fn forms(study: &Study) -> Vec<Study> {
 pub fn list(session: &mut Session, source: &Arc<Source>, keep_going: bool) -> Result<Cohort, Failure> {
     let cohort = Cohort::list(&session.study, source, &mut session.problems);
     if !keep_going || cohort.files.is_empty() {
-        cohort.failed.iter().for_each(|failed| session.problems.push(failed.problem.clone()));
+        cohort.refuse_failed(&mut session.problems);
     }
     session.verdict().map(|()| cohort)
 }
@@ -61,12 +61,13 @@ pub fn compute(session: &mut Session, source: &Arc<Source>, shard: Shard, keep_g
             source.cache.mark(&file.path, &work(own));
         }
     }
-    for failed in &cohort.failed {
-        if keep_going {
-            tell(format_args!("warning: left out: {}", printable(&failed.problem.cause)));
-        } else {
-            session.problems.push(failed.problem.clone());
-        }
+    if keep_going {
+        cohort
+            .failed
+            .iter()
+            .for_each(|failed| tell(format_args!("warning: left out: {}", printable(&failed.problem.cause))));
+    } else {
+        cohort.refuse_failed(&mut session.problems);
     }
     session.verdict()?;
     let computed = cohort.recordings.iter().filter(|recording| !recording.recalled).count();

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::cohort::Source;
 use crate::output::folder;
 use crate::output::terminal::tell;
-use crate::problem::{Failure, Problem, Result, count_of, list_of, printable};
+use crate::problem::{Failure, Problem, Result, count_of, list_of, printable, runs_of};
 use crate::session::Session;
 use crate::shards;
 
@@ -50,11 +50,12 @@ pub fn submit(session: &mut Session, source: &Arc<Source>, request: &Request) ->
     let logs = logs(request.out);
     fs::create_dir_all(&logs).map_err(|error| Problem::cannot_write(&logs, error))?;
     let call = call(session, source, request)?;
+    let command = |ending: String| [&call, ending.as_bytes()].join(&b' ');
 
     let (mut after, mut array) = (Vec::new(), 0);
     if !tasks.is_empty() {
-        let script = script(&call, &format!("--shard \"$SLURM_ARRAY_TASK_ID/{count}\""));
-        array = sbatch(request, "task-%A-%a.log", &[format!("--array={}", ranges(&tasks))], &script)?.0;
+        let task = command(format!("--shard \"$SLURM_ARRAY_TASK_ID/{count}\""));
+        array = sbatch(request, "task-%A-%a.log", &[format!("--array={}", ranges(&tasks))], &task)?.0;
         tell(format_args!("submitted {} of {} as job {array}", tasks.len(), count_of(count, "task")));
         after.push(format!("--dependency=afterany:{array}"));
     }
@@ -62,8 +63,8 @@ pub fn submit(session: &mut Session, source: &Arc<Source>, request: &Request) ->
         tell("waiting for the statistics; the jobs go on if you stop this command");
         after.push("--wait".into());
     }
-    let script = script(&call, &format!("--after-array {array} {count}"));
-    let (job, has_succeeded) = sbatch(request, "statistics-%j.log", &after, &script)?;
+    let statistics = command(format!("--after-array {array} {count}"));
+    let (job, has_succeeded) = sbatch(request, "statistics-%j.log", &after, &statistics)?;
     let log = logs.join(format!("statistics-{job}.log"));
     if !request.waits {
         return Ok(format!("submitted the statistics as job {job}; {} will say how it ended", log.display()));
@@ -106,19 +107,13 @@ fn call(session: &Session, source: &Source, request: &Request) -> Result<Vec<u8>
     Ok(call)
 }
 
-fn script(call: &[u8], ending: &str) -> Vec<u8> {
-    [b"#!/bin/sh\nexec ", call, b" ", ending.as_bytes(), b"\n"].concat()
-}
-
 /// Such as `1-3,7`.
 fn ranges(tasks: &[usize]) -> String {
-    let range =
-        |run: &[usize]| if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() };
-    tasks.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
+    runs_of(tasks, '-').join(",")
 }
 
 /// Returns the job's id, and whether sbatch ended well, which with `--wait` is whether the job did.
-fn sbatch(request: &Request, log: &str, own: &[String], script: &[u8]) -> Result<(usize, bool)> {
+fn sbatch(request: &Request, log: &str, own: &[String], command: &[u8]) -> Result<(usize, bool)> {
     let logs = absolute(logs(request.out)).map_err(|error| Problem::cannot_write(request.out, error))?;
     // Slurm reads a % or a backslash anywhere in a log's path as part of its pattern.
     let is_plain = !logs.as_os_str().as_encoded_bytes().iter().any(|byte| b"%\\".contains(byte));
@@ -128,8 +123,8 @@ fn sbatch(request: &Request, log: &str, own: &[String], script: &[u8]) -> Result
             .replace("%a", "${SLURM_ARRAY_TASK_ID}")
             .replace("%j", "${SLURM_JOB_ID}")
     );
-    let (first_line, rest) = script.split_at(script.iter().position(|byte| *byte == b'\n').map_or(0, |end| end + 1));
-    let script = [first_line, if is_plain { b"" } else { redirect.as_bytes() }, rest].concat();
+    let opening = format!("#!/bin/sh\n{}exec ", if is_plain { "" } else { &redirect });
+    let script = [opening.as_bytes(), command, b"\n"].concat();
     let run = || {
         let mut child = Command::new("sbatch")
             .args([

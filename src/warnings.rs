@@ -98,13 +98,19 @@ impl Kind {
 
 type Located<'a> = (&'a Processed, &'a Plan, &'a Epoch);
 
+fn by_recording<'a>(found: &'a [Located<'a>]) -> impl Iterator<Item = &'a [Located<'a>]> + Clone {
+    found.chunk_by(|a, b| std::ptr::eq(a.0, b.0))
+}
+
+/// The names of some epochs of one recording.
+fn names(own: &[Located]) -> String {
+    name_epochs(own[0].1, &own.iter().map(|found| found.2).collect::<Vec<_>>())
+}
+
 fn in_words(found: &[Located]) -> Option<String> {
-    let recordings = found.chunk_by(|a, b| std::ptr::eq(a.0, b.0));
+    let recordings = by_recording(found);
     let count = format!("{} in {}", count_of(found.len(), "epoch"), count_of(recordings.clone().count(), "recording"));
-    let named = |own: &[Located]| {
-        let epochs = name_epochs(own[0].1, &own.iter().map(|found| found.2).collect::<Vec<_>>());
-        format!("{}: {epochs}", own[0].0.label())
-    };
+    let named = |own: &[Located]| format!("{}: {}", own[0].0.label(), names(own));
     let in_full = (recordings.clone().count() <= 4).then(|| recordings.map(named).collect::<Vec<_>>().join("; "));
     let which = in_full.filter(|text| text.len() < 300).unwrap_or_else(|| {
         let rules: IndexSet<&String> = found.iter().map(|(_, plan, epoch)| &plan.rules()[epoch.rule].name).collect();
@@ -200,11 +206,8 @@ pub fn find<'a>(cohort: &'a Cohort, analyses: &[Analysed]) -> Warnings<'a> {
 impl Warnings<'_> {
     /// The columns of `warnings.csv`, which has a row for each kind and recording.
     pub fn columns(&self) -> Option<Vec<Column>> {
-        let rows: Vec<(Kind, &[Located])> = self
-            .epochs
-            .iter()
-            .flat_map(|(kind, found)| found.chunk_by(|a, b| std::ptr::eq(a.0, b.0)).map(|own| (*kind, own)))
-            .collect();
+        let rows: Vec<(Kind, &[Located])> =
+            self.epochs.iter().flat_map(|(kind, found)| by_recording(found).map(|own| (*kind, own))).collect();
         let text = |name: &str, text: fn(Kind, &[Located]) -> String| {
             Column::text(name, rows.iter().map(|(kind, own)| Some(text(*kind, own))))
         };
@@ -214,7 +217,7 @@ impl Warnings<'_> {
                 text("subject", |_, own| own[0].0.subject.clone()),
                 text("recording", |_, own| own[0].0.file.name.clone()),
                 Column::whole("n_epochs", rows.iter().map(|(_, own)| Some(own.len()))),
-                text("epochs", |_, own| name_epochs(own[0].1, &own.iter().map(|found| found.2).collect::<Vec<_>>())),
+                text("epochs", |_, own| names(own)),
             ]
         })
     }

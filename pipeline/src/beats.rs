@@ -79,6 +79,11 @@ impl Beats {
         &self.beats[span.within(&self.beats, |beat| beat.time)]
     }
 
+    /// A span's usable intervals, in ms.
+    pub(crate) fn intervals_ms(&self, span: Span) -> Vec<f64> {
+        self.within(span).iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect()
+    }
+
     /// The counts and shares of a span. Time outside the recording counts as a gap.
     pub fn quality(&self, span: Span) -> Quality {
         let count = |beats: &[Beat]| {

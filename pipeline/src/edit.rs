@@ -3,13 +3,12 @@
 use sha2::{Digest, Sha256};
 
 use crate::error::{InputError, Result};
+use crate::measures::Measure;
 use crate::recording::{Beat, Label, Recording};
 use crate::time::{Span, Time};
 
 /// An edit finds its beat within this, so that it outlasts a small change in how an ECG is timed.
 const SAME_BEAT: Time = Time(20 * Time::MILLISECOND.0);
-/// The channels that have one value for each beat's pulse.
-const PULSES: [&str; 5] = ["sbp", "dbp", "map", "sv_index", "sw_index"];
 
 /// One change. The intervals that it leaves are [`Label::Reviewed`].
 ///
@@ -50,11 +49,6 @@ fn in_place_of(old: Beat, time: Time, rr: Option<Time>) -> Beat {
     Beat { label: if old.label == Label::Gap { Label::Gap } else { Label::Reviewed }, ..Beat::new(time, rr) }
 }
 
-/// As the file of edits has it.
-pub(crate) fn seconds(time: Time) -> String {
-    format!("{} s", time.ms().round() / 1000.0)
-}
-
 impl Recording {
     /// Applies an edit, or else leaves the recording as it was.
     pub fn edit(&mut self, edit: Edit) -> Result<()> {
@@ -87,15 +81,15 @@ impl Recording {
         let nearest = (after.saturating_sub(1)..(after + 1).min(self.beats.len())).min_by_key(distance);
         nearest
             .filter(|index| distance(index) <= SAME_BEAT)
-            .map_or_else(|| refuse(format!("there is no beat at {}", seconds(time))), Ok)
+            .map_or_else(|| refuse(format!("there is no beat at {}", time.in_seconds())), Ok)
     }
 
     fn add(&mut self, time: Time) -> Result<()> {
         if self.beat_at(time).is_ok() {
-            return refuse(format!("there is a beat at {} already", seconds(time)));
+            return refuse(format!("there is a beat at {} already", time.in_seconds()));
         }
         if self.span().distance_to(time) > Time::ZERO {
-            return refuse(format!("{} lies outside the recording", seconds(time)));
+            return refuse(format!("{} lies outside the recording", time.in_seconds()));
         }
         let index = self.beats.partition_point(|beat| beat.time < time);
         let (before, after) =
@@ -155,7 +149,7 @@ impl Recording {
         if !is_between || self.span.distance_to(to) > Time::ZERO {
             return refuse(format!(
                 "the beat at {} must stay between its neighbours, and in the recording",
-                seconds(beat.time)
+                beat.time.in_seconds()
             ));
         }
         let changed = |old: Beat, time: Time, by: Time| in_place_of(old, time, old.rr.map(|rr| rr + by));
@@ -181,14 +175,18 @@ impl Recording {
             return refuse("this stretch ends before it begins".into());
         }
         if first > last || inner.length() < Time::ZERO {
-            return refuse(format!("no interval lies between {} and {}", seconds(span.start), seconds(span.end)));
+            return refuse(format!(
+                "no interval lies between {} and {}",
+                span.start.in_seconds(),
+                span.end.in_seconds()
+            ));
         }
         self.beats[first..=last].iter_mut().for_each(|beat| beat.label = label);
         Ok(Span { start: self.beats[first - 1].time, end: self.beats[last].time })
     }
 
     fn pulses(&mut self) -> impl Iterator<Item = &mut Vec<(Time, f64)>> {
-        let pulses = self.channels.iter_mut().filter(|channel| PULSES.contains(&channel.name.as_str()));
+        let pulses = self.channels.iter_mut().filter(|channel| Measure::is_of_pulses(&channel.name));
         pulses.map(|channel| &mut channel.samples)
     }
 

@@ -54,6 +54,13 @@ pub enum Spectrum {
     LombScargle,
 }
 
+impl Spectrum {
+    /// Whether it has a window about every sample, which may reach out of the epoch.
+    pub(crate) fn slides(self) -> bool {
+        matches!(self, Self::Stft | Self::WignerVille)
+    }
+}
+
 /// Whose rules hold for the grid, the segments and the edges of a band.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

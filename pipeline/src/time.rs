@@ -55,6 +55,11 @@ impl Time {
         self.0 as f64 / 1e6
     }
 
+    /// As text, to the millisecond.
+    pub(crate) fn in_seconds(self) -> String {
+        format!("{} s", self.ms().round() / 1000.0)
+    }
+
     pub(crate) fn abs(self) -> Self {
         Self(self.0.saturating_abs())
     }
@@ -106,7 +111,7 @@ impl fmt::Display for Time {
         match self.0 {
             nanos if nanos != 0 && nanos % Self::HOUR.0 == 0 => write!(out, "{} h", nanos / Self::HOUR.0),
             nanos if nanos != 0 && nanos % (60 * Self::SECOND.0) == 0 => write!(out, "{} min", self.seconds() / 60.0),
-            _ => write!(out, "{} s", self.ms().round() / 1000.0),
+            _ => out.write_str(&self.in_seconds()),
         }
     }
 }

@@ -127,29 +127,16 @@ pub(crate) fn beat(
         breathing[sample] *= 1.0 + BREATH_DRIFT * hf.drift[update];
         if sample % UPDATE == 0 {
             let rr_s = 60.0 / hr[sample];
+            let tune = |wave: &mut Wave, hz: f64, ln_power: f64| {
+                wave.tune(update, hz, description.log.power(ln_power), rr_s, description.interpolation)
+            };
             if let Some((wave, course)) = &mut vlf {
-                wave.tune(
-                    update,
-                    VLF_HZ * (1.0 + VLF_DRIFT * wave.drift[update]),
-                    description.log.power(course[sample]),
-                    rr_s,
-                    description.interpolation,
-                );
+                let vlf_hz = VLF_HZ * (1.0 + VLF_DRIFT * wave.drift[update]);
+                tune(wave, vlf_hz, course[sample]);
             }
-            lf.tune(
-                update,
-                LF_HZ * (1.0 + LF_DRIFT * lf.drift[update]),
-                description.log.power(ln_lf[sample]),
-                rr_s,
-                description.interpolation,
-            );
-            hf.tune(
-                update,
-                breathing[sample].max(floor[sample]),
-                description.log.power(ln_hf[sample]),
-                rr_s,
-                description.interpolation,
-            );
+            let lf_hz = LF_HZ * (1.0 + LF_DRIFT * lf.drift[update]);
+            tune(&mut lf, lf_hz, ln_lf[sample]);
+            tune(&mut hf, breathing[sample].max(floor[sample]), ln_hf[sample]);
         }
         // Each wander has an SD of about one half.
         let trend = trend_pct[sample] / 100.0 * 1.4 * (trends[0][sample] + trends[1][sample]);

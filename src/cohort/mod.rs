@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use indicatif::{ParallelProgressIterator, ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use vagal_pipeline::{Cache, Edit, Epoch, Plan, Quality, Span};
+use vagal_pipeline::{Cache, Edit, Epoch, Plan, Quality, Span, Status};
 
 pub use self::epochs::{RESERVED, epoch_columns, epoch_frame};
 use self::load::Loader;
@@ -219,6 +219,16 @@ impl Cohort {
         move |(set, file)| format!("{} {} {}", file.name, settings[*set], self.source.edits.fingerprint(&file.name))
     }
 
+    /// Makes a problem of each recording that failed.
+    pub fn refuse_failed(&self, problems: &mut Problems) {
+        self.failed.iter().for_each(|failed| problems.push(failed.problem.clone()));
+    }
+
+    /// How many epochs were not measured, or will not be.
+    pub fn unmeasured(&self) -> usize {
+        self.recordings.iter().map(Processed::unmeasured).sum()
+    }
+
     pub fn is_simulated(&self) -> bool {
         self.recordings.iter().any(|recording| recording.simulated)
             || self.subjects.iter().chain(&self.measurements).any(|table| table.simulated)
@@ -232,6 +242,15 @@ impl Cohort {
 }
 
 impl Processed {
+    /// How many of its epochs were measured.
+    pub fn measured(&self) -> usize {
+        self.epochs.iter().filter(|epoch| epoch.status == Status::Ok).count()
+    }
+
+    pub fn unmeasured(&self) -> usize {
+        self.epochs.len() - self.measured()
+    }
+
     /// The shares that were corrected and in gaps, added up.
     pub fn loss_pct(&self) -> f64 {
         self.quality.map_or(0.0, |quality| quality.corrected_pct + quality.gap_pct)

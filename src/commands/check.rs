@@ -30,7 +30,7 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     crate::cohort::slips::all(&cohort)
         .iter()
         .for_each(|slip| tell(format_args!("note: {}", crate::problem::printable(slip))));
-    let misfits = cohort.epochs().filter(|(.., epoch)| epoch.status != vagal_pipeline::Status::Ok).count();
+    let misfits = cohort.unmeasured();
     if misfits > 0 {
         tell(format_args!(
             "warning: {} will not fit the phase or stage; the report will name them",

@@ -28,7 +28,7 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     session.verdict()?;
     let cohort = Cohort::gather(&session.study, &source, Depth::Measure, &mut session.problems);
     if cohort.recordings.is_empty() {
-        cohort.failed.iter().for_each(|failed| session.problems.push(failed.problem.clone()));
+        cohort.refuse_failed(&mut session.problems);
     }
     session.verdict()?;
     let server = Server::bind(matches.get_one("port").copied().unwrap_or(0))?;

@@ -143,6 +143,13 @@ impl Edits {
         Self::parse(path, text.unwrap_or_default(), problems)
     }
 
+    /// As they are saved now, or else their first problem.
+    pub fn of_study(study: &Path) -> Result<Self> {
+        let mut problems = Problems::default();
+        let edits = Self::read(&Self::beside(study), &mut problems);
+        problems.first().map(|()| edits)
+    }
+
     fn parse(path: &Path, text: String, problems: &mut Problems) -> Self {
         let mut edits = Self { path: path.to_owned(), text, entries: Vec::new() };
         let line_ends: Vec<usize> = edits.text.match_indices('\n').map(|(end, _)| end).collect();
@@ -158,10 +165,7 @@ impl Edits {
             Ok(mut document) => {
                 FILE.check("the file", &mut document, &mut own);
                 for node in document.items_of("recordings") {
-                    let level =
-                        |(name, level): (crate::study::node::Name, &Node)| Some((name.text, level.as_name()?.text));
-                    let part: Vec<_> = node.entries_of("part").filter_map(level).collect();
-                    let target = Target::new(&node.text("file").unwrap_or_default(), &part);
+                    let target = Target::new(&node.text("file").unwrap_or_default(), &node.pairs("part"));
                     if edits.entry(&target).is_some() {
                         own.push(
                             Problem::new("this recording is listed twice", "put its edits in one list").at(&node.place),

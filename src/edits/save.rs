@@ -28,16 +28,13 @@ pub fn save<T>(
     // Two reviews of one study take turns. The study is locked, since the edits' file is replaced.
     let turn = File::open(study).ok();
     let _ = turn.as_ref().map(File::lock);
-    let (path, mut problems) = (Edits::beside(study), Problems::default());
-    let old = Edits::read(&path, &mut problems);
-    std::mem::take(&mut problems).first()?;
-    let text = changed(&old, target, sha256, change)?;
-    let new = Edits::parse(&path, text, &mut problems);
+    let (old, mut problems) = (Edits::of_study(study)?, Problems::default());
+    let new = Edits::parse(&old.path, changed(&old, target, sha256, change)?, &mut problems);
     problems.first()?;
     let accepted = accept(&new)?;
-    replace(&path, &new.text).map_err(|error| {
+    replace(&new.path, &new.text).map_err(|error| {
         Problem::new(
-            format!("{} cannot be written: {error}", path.display()),
+            format!("{} cannot be written: {error}", new.path.display()),
             "check the free space and your rights there",
         )
     })?;

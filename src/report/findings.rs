@@ -46,12 +46,22 @@ fn is_test(finding: &Finding) -> bool {
     }
 }
 
-pub(super) fn lead(analysed: &Analysed, finding: &Finding) -> Vec<Text> {
-    vec![
-        heading_text(&analysed.measures[finding.measure]).into(),
-        condition(analysed, &finding.stratum).into(),
-        term_text(analysed, &finding.term).into(),
+/// A finding's measure, condition and term.
+fn parts_of(analysed: &Analysed, finding: &Finding) -> [String; 3] {
+    [
+        heading_text(&analysed.measures[finding.measure]),
+        condition(analysed, &finding.stratum),
+        term_text(analysed, &finding.term),
     ]
+}
+
+pub(super) fn lead(analysed: &Analysed, finding: &Finding) -> Vec<Text> {
+    parts_of(analysed, finding).map(Text::from).into()
+}
+
+/// The same in one line.
+pub(super) fn about(analysed: &Analysed, finding: &Finding) -> String {
+    parts_of(analysed, finding).into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }
 
 fn with_interval(value: String, interval: Option<String>) -> String {
@@ -191,18 +201,7 @@ pub fn details(analysed: &Analysed) -> Vec<Block> {
     let sentences =
         analysed.findings.iter().filter(|finding| is_test(finding)).take(MOST_LISTED).filter_map(|finding| {
             let sentence = finding.result.and_then(|_| sentence::sentence(analysed, finding))?;
-            let about = [
-                heading_text(&analysed.measures[finding.measure]),
-                condition(analysed, &finding.stratum),
-                term_text(analysed, &finding.term),
-            ];
-            Some(
-                format!(
-                    "{}: {sentence}.",
-                    about.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
-                )
-                .into(),
-            )
+            Some(format!("{}: {sentence}.", about(analysed, finding)).into())
         });
     let sentences: Vec<Text> = sentences.collect();
     let blocks = [

@@ -14,14 +14,14 @@ mod sensitivity;
 
 use std::collections::HashSet;
 
-use vagal_pipeline::{Measure, Status};
+use vagal_pipeline::Measure;
 
 use self::document::{Block, Figure, Text};
 pub use self::figures::time_frequency::{Panel, panels};
 pub use self::quality::{name_epochs, recordings};
 use crate::analysis::finding::Term;
 use crate::analysis::{Analysed, Levels};
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, Processed};
 use crate::comparison::Compared;
 use crate::problem::count_of;
 use crate::results::Results;
@@ -126,7 +126,7 @@ impl Builder<'_> {
         if !self.cohort.recordings.is_empty() {
             let subjects: HashSet<&String> =
                 self.cohort.recordings.iter().map(|recording| &recording.subject).collect();
-            let measured = self.cohort.epochs().filter(|(.., epoch)| epoch.status == Status::Ok).count();
+            let measured: usize = self.cohort.recordings.iter().map(Processed::measured).sum();
             let excluded = Some(self.results.not_admitted.len()).filter(|count| *count > 0);
             self.paragraph(format!(
                 "{} gave {}. Of {}, {measured} could be measured.{}",
@@ -150,7 +150,7 @@ impl Builder<'_> {
 
     fn analysis(&mut self, analysed: &Analysed) {
         let analysis = &analysed.analysis;
-        let title = analysis.title.clone().unwrap_or_else(|| title_from(&analysis.name.text));
+        let title = title_of(analysed);
         self.heading(2, &title);
         let rows = (!analysis.selection.0.is_empty())
             .then(|| format!("Uses the rows where {}.", analysis.selection.describe()));
@@ -216,6 +216,10 @@ fn capitalised(text: &str) -> String {
 
 fn title_from(name: &str) -> String {
     capitalised(&name.replace('-', " "))
+}
+
+fn title_of(analysed: &Analysed) -> String {
+    analysed.analysis.title.clone().unwrap_or_else(|| title_from(&analysed.analysis.name.text))
 }
 
 fn heading_text(measure: &Measure) -> String {

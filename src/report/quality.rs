@@ -8,14 +8,10 @@ use super::document::{Block, Table, Text};
 use super::figures::shortened;
 use crate::cohort::{Cohort, Processed};
 use crate::output::number::fixed;
-use crate::problem::{count_of, list_of};
+use crate::problem::{count_of, list_of, runs_of};
 
 /// Some of a recording's epochs.
 type Affected<'a> = (&'a Processed, &'a Plan, Vec<&'a Epoch>);
-
-fn measured(recording: &Processed) -> usize {
-    recording.epochs.iter().filter(|epoch| epoch.status == Status::Ok).count()
-}
 
 /// The columns of `recordings.csv`.
 pub fn recordings(cohort: &Cohort) -> Vec<Column> {
@@ -41,7 +37,7 @@ pub fn recordings(cohort: &Cohort) -> Vec<Column> {
         Column::real("corrected_pct", "%", all().map(|recording| Some(recording.quality?.corrected_pct))),
         Column::real("gap_pct", "%", all().map(|recording| Some(recording.quality?.gap_pct))),
         Column::whole("epochs", all().map(|recording| Some(recording.epochs.len()))),
-        Column::whole("epochs_measured", all().map(|recording| Some(measured(recording)))),
+        Column::whole("epochs_measured", all().map(|recording| Some(recording.measured()))),
         Column::whole("edits", all().map(|recording| Some(recording.edits.len()))),
         Column::text("note", all().map(|recording| Some(recording.notes.join("; ")))),
     ]
@@ -61,14 +57,12 @@ pub fn name_epochs(plan: &Plan, epochs: &[&Epoch]) -> String {
         steps.extend(epoch.step.filter(|_| level.is_none() || rule.every.is_some()));
         starts.push(fixed(epoch.span.start.seconds(), 0));
     }
-    let run =
-        |run: &[usize]| if let [first, .., last] = run { format!("{first}–{last}") } else { run[0].to_string() };
     let one = |(name, (steps, starts)): (&String, &(Vec<usize>, Vec<String>))| {
         // A diary's phase may come again, and its steps with it.
         if !steps.is_sorted_by(|a, b| a < b) {
             return format!("{name} from {} s", list_of(starts, 1000));
         }
-        format!("{name} {}", list_of(steps.chunk_by(|a, b| a + 1 == *b).map(run), 1000)).trim_end().to_owned()
+        format!("{name} {}", list_of(runs_of(steps, '–'), 1000)).trim_end().to_owned()
     };
     alike.iter().map(one).collect::<Vec<_>>().join("; ")
 }
@@ -136,13 +130,8 @@ impl Builder<'_> {
         self.recordings_table();
         if !cohort.failed.is_empty() {
             self.heading(3, "Recordings left out");
-            self.blocks.push(Block::List(
-                cohort
-                    .failed
-                    .iter()
-                    .map(|failed| format!("{}; {}.", failed.problem.cause, failed.problem.remedy).into())
-                    .collect(),
-            ));
+            self.blocks
+                .push(Block::List(cohort.failed.iter().map(|failed| format!("{}.", failed.problem).into()).collect()));
         }
         let recorded: std::collections::HashSet<&String> =
             cohort.recordings.iter().map(|recording| &recording.subject).collect();
@@ -189,7 +178,7 @@ impl Builder<'_> {
                 quality.n_intervals.to_string(),
                 fixed(quality.corrected_pct, 2),
                 fixed(quality.gap_pct, 2),
-                format!("{} of {}", measured(recording), recording.epochs.len()),
+                format!("{} of {}", recording.measured(), recording.epochs.len()),
                 if recording.edits.is_empty() { String::new() } else { recording.edits.len().to_string() },
             ];
             Some(cells.map(Text::from).to_vec())

@@ -2,7 +2,7 @@
 
 use super::document::{Table, Text};
 use super::findings::lead;
-use super::{Builder, figures, title_from};
+use super::{Builder, figures, title_of};
 use crate::analysis::Analysed;
 use crate::analysis::sentence::{effect_names, p_text};
 use crate::output::number::{decimals_for, fixed};
@@ -64,10 +64,7 @@ impl Builder<'_> {
         let is_moved = |tested: &Tested| tested.variants.iter().any(|other| other.as_ref() != Some(&tested.own));
         let (moved, still): (Vec<_>, Vec<_>) =
             varied.chunk_by(|a, b| a.analysis == b.analysis).partition(|tests| tests.iter().any(is_moved));
-        let title = |tests: &[Tested]| {
-            let analysis = &analyses[tests[0].analysis].analysis;
-            analysis.title.clone().unwrap_or_else(|| title_from(&analysis.name.text))
-        };
+        let title = |tests: &[Tested]| title_of(&analyses[tests[0].analysis]);
         let is_firm = |tested: &&Tested| tested.kept() == tested.variants.iter().flatten().count();
         let unmoved = (!still.is_empty()).then(|| {
             format!(" No variant changed {}.", list_of(still.iter().map(|tests| format!("“{}”", title(tests))), 9))

@@ -15,7 +15,7 @@ use self::trace::Trace;
 use self::view::{View, packet, summary};
 use crate::cohort::{Cohort, Unedited, reload};
 use crate::edits::{self, Change, Edits, Written};
-use crate::problem::{Problem, Problems, Result};
+use crate::problem::{Problem, Result};
 use crate::session::Session;
 use crate::study::node::{self, Node};
 
@@ -67,7 +67,7 @@ impl Review {
     }
 
     fn list(&self, cohort: &Cohort) -> Vec<u8> {
-        let failed = cohort.failed.iter().map(|failed| format!("{}; {}", failed.problem.cause, failed.problem.remedy));
+        let failed = cohort.failed.iter().map(|failed| failed.problem.to_string());
         let header = json!({
             "title": self.session.study.title,
             "simulated": cohort.is_simulated(),
@@ -94,9 +94,7 @@ impl Review {
 
     /// The file is read each time, since a user or another review may have changed it.
     fn saved(&self) -> Result<Edits> {
-        let mut problems = Problems::default();
-        let edits = Edits::read(&Edits::beside(&self.session.path), &mut problems);
-        problems.first().map(|()| edits)
+        Edits::of_study(&self.session.path)
     }
 
     fn recording(&self, state: &mut State, request: &Request) -> Result<Vec<u8>> {

@@ -146,7 +146,7 @@ impl Server {
         }
         match answer(request) {
             Some(Ok(body)) => Response { status: "200 OK", kind: "application/octet-stream", body },
-            Some(Err(problem)) => refusal("409 Conflict", format!("{}; {}", problem.cause, problem.remedy)),
+            Some(Err(problem)) => refusal("409 Conflict", problem.to_string()),
             None => refusal("404 Not Found", "there is no such page"),
         }
     }

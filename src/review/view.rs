@@ -1,7 +1,7 @@
 //! What the page is sent of one recording.
 
 use serde_json::{Value, json};
-use vagal_pipeline::{Beat, Beats, Edit, Epoch, Label, Measured, Plan, Recording, Span, Status};
+use vagal_pipeline::{Beat, Beats, Edit, Epoch, Label, Measured, Plan, Recording, Span};
 
 use crate::cohort::Processed;
 use crate::edits;
@@ -37,7 +37,7 @@ pub fn summary(id: usize, recording: &Processed) -> Value {
         "file": recording.file.name,
         "correctedPct": recording.quality.map(|quality| quality.corrected_pct),
         "gapPct": recording.quality.map(|quality| quality.gap_pct),
-        "leftOut": recording.epochs.iter().filter(|epoch| epoch.status != Status::Ok).count(),
+        "leftOut": recording.unmeasured(),
         "edits": recording.edits.len(),
     })
 }

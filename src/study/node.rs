@@ -158,6 +158,11 @@ impl Node {
         self.names(key).into_iter().map(|name| name.text).collect()
     }
 
+    /// The keys and the words of the table under a key.
+    pub fn pairs(&self, key: &str) -> Vec<(String, String)> {
+        self.entries_of(key).filter_map(|(name, value)| Some((name.text, value.as_name()?.text))).collect()
+    }
+
     pub fn number(&self, key: &str) -> Option<f64> {
         self.get(key)?.as_number()
     }

@@ -45,7 +45,7 @@ pub const CUT_KEYS: &[Key] = &[
     key(
         "at_most",
         Shape::Duration,
-        "In place of `every`: divide into the fewest equal epochs that are no longer than this.",
+        "In place of `every`: divide into the fewest equal epochs that last at most this long.",
     ),
     key("at_least", Shape::Duration, "Do not measure a phase or stage that is shorter than this."),
 ];

@@ -119,13 +119,9 @@ pub fn text_options(node: &Node, inherited: &TextOptions) -> TextOptions {
     options
 }
 
-fn pairs(node: &Node, key: &str) -> Vec<(String, String)> {
-    node.entries_of(key).filter_map(|(name, value)| Some((name.text, value.as_name()?.text))).collect()
-}
-
 pub fn read_options(node: &Node, inherited: &TextOptions, problems: &mut Problems) -> ReadOptions {
     let mut options = ReadOptions::default();
-    for (role, column) in pairs(node, "columns") {
+    for (role, column) in node.pairs("columns") {
         match role.as_str() {
             "time" => options.time = Some(column),
             "rr" => options.rr = Some(column),
@@ -134,7 +130,7 @@ pub fn read_options(node: &Node, inherited: &TextOptions, problems: &mut Problem
         }
     }
     options.channels =
-        node.texts("channels").into_iter().map(|name| (name.clone(), name)).chain(pairs(node, "channels")).collect();
+        node.texts("channels").into_iter().map(|name| (name.clone(), name)).chain(node.pairs("channels")).collect();
     options.values = node.choice("values", &VALUES);
     (options.ecg, options.pressure, options.breathing) =
         (node.text("ecg"), node.text("pressure"), node.text("breathing"));
@@ -184,7 +180,7 @@ impl RecordingSet {
         let options = read_options(node, inherited, problems);
         let set = Self {
             pattern: problems.take(Pattern::parse(&files.text).map_err(|problem| problem.at(&files.place)))?,
-            fixed: pairs(node, "factors"),
+            fixed: node.pairs("factors"),
             events: node.get("events").and_then(|events| note_file(events, &options.text)),
             start: node.name("start"),
             breathing_file: node.name("breathing_file"),

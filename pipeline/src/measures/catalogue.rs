@@ -31,7 +31,7 @@ enum Given {
     With(&'static str),
 }
 
-/// The channels that have a meaning of their own.
+/// The channels that have a meaning of their own. All come from the pulses.
 const CHANNELS: [(&str, &str, &str); 5] = [
     ("sbp", "SBP", "mmHg"),
     ("dbp", "DBP", "mmHg"),
@@ -145,6 +145,11 @@ impl Measure {
     /// The names of the measures that are computed only where a method asks for them.
     pub fn optional() -> Vec<&'static str> {
         CATALOGUE.iter().filter(|entry| matches!(entry.3, Given::OnRequest)).map(|entry| entry.0).collect()
+    }
+
+    /// Whether a channel has one value for each beat's pulse.
+    pub(crate) fn is_of_pulses(channel: &str) -> bool {
+        CHANNELS.iter().any(|entry| entry.0 == channel)
     }
 
     pub(crate) fn of_channel(name: &str) -> Self {

@@ -70,7 +70,7 @@ pub(super) fn of_spectrum(source: &Source, powers: &Powers, row: &mut Row) {
     let is_splined = method.interpolation == Interpolation::Cubic
         && !matches!(method.spectrum, Spectrum::LombScargle | Spectrum::BeatNumber);
     // A sliding window reaches out of its epoch.
-    let is_sliding = matches!(method.spectrum, Spectrum::Stft | Spectrum::WignerVille);
+    let is_sliding = method.spectrum.slides();
     let (span, reach) =
         (source.cut.span, Time::from_seconds(if is_sliding { powers.window_seconds / 2.0 } else { 0.0 }));
     let mut gaps = source.beats.gaps_in(Span { start: span.start - reach, end: span.end + reach });
@@ -103,7 +103,7 @@ pub(super) fn of_intervals(source: &Source, row: &mut Row) {
     }
     let breathing_hz = row.get("resp_rate") / 60.0;
     row.doubt(Caution::BreathingOutsideHf, breathing_hz < method.hf.low_hz() || breathing_hz > method.hf.high_hz());
-    if !matches!(method.spectrum, Spectrum::Stft | Spectrum::WignerVille) {
+    if !method.spectrum.slides() {
         let beats = source.beats.within(span);
         // A few dozen beats show a strong trend as well as all of them.
         let some = beats.iter().step_by(1 + beats.len() / 96);

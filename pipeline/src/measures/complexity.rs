@@ -3,6 +3,7 @@
 
 use super::{Row, Source};
 use crate::numeric::{mean, sd, slope_and_r};
+use crate::spectrum::Trend;
 use crate::status::Omission;
 
 /// An epoch must hold its greatest box so many times.
@@ -16,7 +17,7 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
     if !row.wants(&["dfa_a1", "dfa_a2", "apen", "mse_index"]) && !row.wants(&SCALES) {
         return;
     }
-    let intervals = source.intervals();
+    let intervals = source.beats.intervals_ms(source.cut.span);
     for (name, boxes) in [("dfa_a1", source.method.dfa_short), ("dfa_a2", source.method.dfa_long)] {
         match row.wants(&[name]) {
             true if intervals.len() >= LEAST_BOXES * boxes.1 => row.set(name, scaling_exponent(&intervals, boxes)),
@@ -56,12 +57,7 @@ fn scaling_exponent(intervals: &[f64], (least, most): (usize, usize)) -> f64 {
         Some(*sum)
     };
     let profile: Vec<f64> = intervals.iter().scan(0.0, add).collect();
-    let residual = |values: &[f64]| {
-        let (size, level) = (values.len() as f64, mean(values.iter().copied()));
-        let offsets = || (0..).zip(values).map(|(i, value)| (f64::from(i) - (size - 1.0) / 2.0, value - level));
-        let slope = offsets().map(|(x, y)| x * y).sum::<f64>() / (size * (size * size - 1.0) / 12.0);
-        mean(offsets().map(|(x, y)| (y - slope * x).powi(2)))
-    };
+    let residual = |values: &[f64]| mean(Trend::Line.removed_from(values).map(|left| left * left));
     let point = |size: usize| ((size as f64).ln(), mean(profile.chunks_exact(size).map(residual)).ln() / 2.0);
     slope_and_r(&(least..=most).map(point).collect::<Vec<_>>()).0
 }

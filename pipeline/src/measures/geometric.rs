@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Row, Source};
 use crate::method::{Conventions, Interpolation};
-use crate::numeric::{mean, median};
+use crate::numeric::{mean, median, range_of};
+use crate::recording::Beat;
 use crate::spectrum::{Resampled, smoothness_priors};
 use crate::status::Omission;
 
@@ -16,7 +17,7 @@ pub(super) fn measure(source: &Source, row: &mut Row) {
     if !row.wants(&["tri_index", "tinn", "stress_index"]) {
         return;
     }
-    let intervals = source.intervals();
+    let intervals = source.beats.intervals_ms(source.cut.span);
     if intervals.len() < LEAST_INTERVALS {
         return row.omit(Omission::TooShortFor("geometric measure"));
     }
@@ -61,13 +62,14 @@ fn foot(counts: &BTreeMap<i64, f64>, mode: i64, side: i64) -> f64 {
 
 /// Kubios's form: the square root, with the median as the mode, and always without the slow trend.
 fn stress_index(source: &Source) -> Option<f64> {
-    let knots = || source.beats.within(source.cut.span).iter().filter_map(crate::recording::Beat::point);
-    let mut trend = Resampled::new(&knots().collect::<Vec<_>>(), 4.0, Interpolation::Linear).ok()?;
+    let knots: Vec<_> = source.beats.within(source.cut.span).iter().filter_map(Beat::point).collect();
+    let mut trend = Resampled::new(&knots, 4.0, Interpolation::Linear).ok()?;
     trend.values = smoothness_priors::trend(&trend.values, 500.0);
     let level = mean(trend.values.iter().copied());
-    let steady: Vec<f64> = knots().map(|(time, rr)| rr - trend.at(time) + level).collect();
+    let steady: Vec<f64> = knots.into_iter().map(|(time, rr)| rr - trend.at(time) + level).collect();
     let share_pct =
         100.0 * highest(&histogram(steady.iter().map(|rr| rr / STRESS_BIN_MS + 0.5))).1 / steady.len() as f64;
-    let range = steady.iter().copied().reduce(f64::max)? - steady.iter().copied().reduce(f64::min)?;
+    let (shortest, longest) = range_of(&steady);
+    let range = longest - shortest;
     (range > 1e-6).then_some((share_pct / (2.0 * median(steady)? / 1000.0 * range / 1000.0)).sqrt())
 }

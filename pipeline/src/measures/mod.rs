@@ -37,13 +37,6 @@ pub(crate) struct Source<'a> {
     pub resolution_ms: f64,
 }
 
-impl Source<'_> {
-    /// The usable intervals, in ms.
-    fn intervals(&self) -> Vec<f64> {
-        self.beats.within(self.cut.span).iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect()
-    }
-}
-
 /// An epoch's values as they are filled in. NaN stands for none, inside this crate only.
 pub(crate) struct Row<'a> {
     columns: &'a HashMap<String, usize>,

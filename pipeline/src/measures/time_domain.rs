@@ -42,8 +42,8 @@ pub(super) fn of_segments(source: &Source, row: &mut Row) {
     }
     let Span { start, end } = source.cut.span;
     let segment = |index: i64| {
-        let beats = source.beats.within(Span { start: start + SEGMENT * index, end: start + SEGMENT * (index + 1) });
-        let intervals: Vec<f64> = beats.iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect();
+        let intervals =
+            source.beats.intervals_ms(Span { start: start + SEGMENT * index, end: start + SEGMENT * (index + 1) });
         (2.0 * intervals.iter().sum::<f64>() >= SEGMENT.ms()).then(|| (mean(intervals.iter().copied()), sd(&intervals)))
     };
     let (means, sds): (Vec<f64>, Vec<f64>) = (0..(end - start).0 / SEGMENT.0).filter_map(segment).unzip();

@@ -22,7 +22,7 @@ pub(crate) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Resu
     let mut found = as_written(protocol, recording)?;
     for &(from, to) in &recording.shifts {
         let refuse = |fault: &str| {
-            let [from, to] = [from, to].map(crate::edit::seconds);
+            let [from, to] = [from, to].map(Time::in_seconds);
             let cause = format!("a phase boundary cannot be shifted from {from} to {to}: {fault}");
             Err(InputError::new(
                 cause,

@@ -17,6 +17,7 @@ use self::cross::CrossSpectrum;
 pub(crate) use self::density::Density;
 pub(crate) use self::resample::Resampled;
 pub(crate) use self::wavelet::octaves_below_nyquist;
+pub(crate) use self::welch::Trend;
 use self::wigner_ville::Distribution;
 use crate::beats::Beats;
 use crate::error::Result;
@@ -88,7 +89,7 @@ impl<'a> Analyser<'a> {
         if samples.len() < 8 {
             return Err(NoSpectrum::TooFewSamples);
         }
-        let is_sliding = matches!(method.spectrum, Spectrum::Stft | Spectrum::WignerVille);
+        let is_sliding = method.spectrum.slides();
         let windows = if is_sliding { self.windows(span) } else { Vec::new() };
         if is_sliding && 2 * windows.iter().map(ExactSizeIterator::len).sum::<usize>() < samples.len() {
             return Err(NoSpectrum::TooFewWindows);
@@ -107,7 +108,7 @@ impl<'a> Analyser<'a> {
             Spectrum::Stft => stft::mean_density(&self.series.values, &windows, method),
             Spectrum::CoarseGraining => coarse_graining::harmonic_part(welch::density(values, method)),
             Spectrum::BeatNumber => {
-                welch::over_beat_number(self.beats.within(span), method).ok_or(NoSpectrum::TooFewSamples)?
+                welch::over_beat_number(&self.beats.intervals_ms(span), method).ok_or(NoSpectrum::TooFewSamples)?
             }
             Spectrum::Autoregressive => autoregressive::density(values, method).ok_or(NoSpectrum::TooFewSamples)?,
             Spectrum::LombScargle => self.lomb_scargle(span, values).ok_or(NoSpectrum::TooFewSamples)?,

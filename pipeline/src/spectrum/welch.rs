@@ -11,7 +11,6 @@ use realfft::{RealFftPlanner, RealToComplex};
 use super::density::{Density, scale, smoothed};
 use crate::method::{Conventions, Detrend, Method, Window};
 use crate::numeric::sum_by;
-use crate::recording::Beat;
 
 /// What every transform of one length needs.
 pub(super) struct Transform {
@@ -53,7 +52,7 @@ impl Transform {
 
 /// What is taken from each segment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Trend {
+pub(crate) enum Trend {
     None,
     Mean,
     Line,
@@ -124,14 +123,10 @@ fn mean_periodogram(
 }
 
 /// One periodogram with the mean interval as the sampling period, as in section 2.4 of Chiu et al. (2003).
-pub(super) fn over_beat_number(beats: &[Beat], method: &Method) -> Option<Density> {
-    let intervals: Vec<f64> = beats.iter().filter_map(|beat| Some(beat.usable_rr()?.ms())).collect();
+pub(super) fn over_beat_number(intervals: &[f64], method: &Method) -> Option<Density> {
     let resample_hz = 1000.0 / crate::numeric::mean(intervals.iter().copied());
     let detrend = if method.detrend == Detrend::Mean { Detrend::Mean } else { Detrend::Linear };
     (intervals.len() >= 8).then(|| {
-        density(
-            &intervals,
-            &Method { resample_hz, detrend, window: Window::Samples(intervals.len()), ..method.clone() },
-        )
+        density(intervals, &Method { resample_hz, detrend, window: Window::Samples(intervals.len()), ..method.clone() })
     })
 }

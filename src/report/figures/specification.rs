@@ -5,8 +5,9 @@ use svg::node::element::Group;
 use super::plot::{Axis, Plot, label, line};
 use super::{Drawing, colour};
 use crate::analysis::Analysed;
+use crate::report::capitalised;
+use crate::report::findings::about;
 use crate::report::sensitivity::effect_name;
-use crate::report::{capitalised, condition, heading_text, term_text};
 use crate::sensitivity::Tested;
 use crate::study::sensitivity::Sensitivity;
 
@@ -46,13 +47,7 @@ fn panel(sensitivity: &Sensitivity, analysed: &Analysed, tested: &Tested) -> Gro
     let effect = Some(effect_name(analysed, tested)).filter(|name| !name.is_empty()).unwrap_or("estimate");
     let y = Axis::around(capitalised(effect), ends.chain([0.0]).chain(tested.own.size));
     let x = Axis { title: String::new(), range: (-0.7, variants.len() as f64 - 0.3), ticks: Vec::new() };
-    let about = [
-        heading_text(&analysed.measures[finding.measure]),
-        condition(analysed, &finding.stratum),
-        term_text(analysed, &finding.term),
-    ];
-    let title = about.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ");
-    let mut plot = Plot::new(CURVE, &title, &x, &y);
+    let mut plot = Plot::new(CURVE, &about(analysed, finding), &x, &y);
     let level = |value: f64| vec![(x.range.0, value), (x.range.1, value)];
     plot.lines([level(0.0)], "#333333", 0.6, 1.0);
     plot.lines(tested.own.size.map(level), colour(1), 1.2, 1.0);

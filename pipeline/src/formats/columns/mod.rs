@@ -115,16 +115,14 @@ impl<'a> Columns<'a> {
             (None, stamps) => self.beat_times(&stamps.unwrap_or_default(), &mut rows, &mut notes)?,
         };
         // Each row is one of the last beats: the first beat of all may have no row.
-        let has_rows_of_its_own = !self.channels.is_empty() || self.roles.phase.is_some();
-        let of_rows = &recording.beats()[recording.beats().len() - rows.len()..];
-        let times: Vec<Time> = of_rows.iter().take_while(|_| has_rows_of_its_own).map(|beat| beat.time).collect();
+        let times = || recording.beats[recording.beats.len() - rows.len()..].iter().map(|beat| beat.time);
         for ((name, _), values) in self.options.channels.iter().zip(&self.channels) {
-            let samples = rows.iter().zip(&times).filter_map(|(&row, &time)| Some((time, values[row]?))).collect();
+            let samples = rows.iter().zip(times()).filter_map(|(&row, time)| Some((time, values[row]?))).collect();
             recording.channels.push(Channel { name: name.clone(), samples });
         }
         if let Some(column) = self.roles.phase {
             recording.periods =
-                periods(rows.iter().map(|&row| self.table.text(row, column)).zip(&times), recording.span().start);
+                periods(rows.iter().map(|&row| self.table.text(row, column)).zip(times()), recording.span().start);
         }
         recording.format = "table";
         recording.notes = notes;
@@ -134,9 +132,9 @@ impl<'a> Columns<'a> {
 }
 
 /// Each run of one label is a period that holds exactly the intervals of its rows.
-fn periods<'a>(rows: impl Iterator<Item = (Option<&'a str>, &'a Time)>, mut before: Time) -> Vec<(String, Span)> {
+fn periods<'a>(rows: impl Iterator<Item = (Option<&'a str>, Time)>, mut before: Time) -> Vec<(String, Span)> {
     let mut periods: Vec<(String, Span)> = Vec::new();
-    for (label, &time) in rows {
+    for (label, time) in rows {
         match (periods.last_mut(), label) {
             (Some((name, span)), Some(label)) if name == label && span.end == before => span.end = time,
             (_, Some(label)) => periods.push((label.to_owned(), Span { start: before, end: time })),
