@@ -47,7 +47,7 @@ impl InputError {
     pub fn unreadable(file: impl AsRef<Path>, error: &std::io::Error) -> Self {
         match error.kind() {
             std::io::ErrorKind::NotFound => Self::new("there is no such file", "check its name and folder"),
-            std::io::ErrorKind::UnexpectedEof => Self::damaged("it is cut short"),
+            std::io::ErrorKind::UnexpectedEof => Self::cut_short(),
             _ => Self::new(format!("the file cannot be read ({error})"), "check that it is a file that you may open"),
         }
         .in_file(file)
@@ -62,6 +62,10 @@ impl InputError {
 
     pub(crate) fn damaged(how: impl fmt::Display) -> Self {
         Self::new(format!("the file is damaged: {how}"), "copy or export it again")
+    }
+
+    pub(crate) fn cut_short() -> Self {
+        Self::damaged("it is cut short")
     }
 }
 

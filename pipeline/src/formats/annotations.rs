@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::bytes::take;
 use super::waveform::wfdb_header::Header;
 use crate::error::{InputError, Result};
 use crate::recording::{Event, Label, Recording};
@@ -36,18 +37,18 @@ pub(super) fn recognises(bytes: &[u8], path: &Path) -> bool {
 }
 
 fn marks(mut bytes: &[u8]) -> Result<Vec<Mark>> {
-    let mut take = |count: usize| bytes.split_off(..count).ok_or_else(|| InputError::damaged("it is cut short"));
     let (mut marks, mut sample) = (Vec::<Mark>::new(), 0_i64);
     loop {
-        let word = take(2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]))?;
+        let word = take(&mut bytes, 2).map(|pair| u16::from_le_bytes([pair[0], pair[1]]))?;
         let (code, value) = (word >> 10, usize::from(word & 1023));
         match code {
             _ if word == 0 => return Ok(marks),
             SKIP => {
-                sample += take(4).map(|long| i64::from(i32::from_le_bytes([long[2], long[3], long[0], long[1]])))?
+                sample += take(&mut bytes, 4)
+                    .map(|long| i64::from(i32::from_le_bytes([long[2], long[3], long[0], long[1]])))?
             }
             TEXT => {
-                let text = String::from_utf8_lossy(&take(value + value % 2)?[..value])
+                let text = String::from_utf8_lossy(&take(&mut bytes, value + value % 2)?[..value])
                     .trim_end_matches('\0')
                     .trim()
                     .to_owned();

@@ -2,6 +2,7 @@
 //! the messages between them serve as a clock of arrivals.
 
 use super::arrivals;
+use super::bytes::{take, unsigned};
 use crate::clock::WallClock;
 use crate::error::{InputError, Result};
 use crate::recording::{Event, Recording};
@@ -43,13 +44,8 @@ pub(super) fn recognises(start: &[u8]) -> bool {
     matches!(start, [12 | 14, _, _, _, _, _, _, _, b'.', b'F', b'I', b'T', ..])
 }
 
-fn take<'a>(bytes: &mut &'a [u8], count: usize) -> Result<&'a [u8]> {
-    bytes.split_off(..count).ok_or_else(|| InputError::damaged("it is cut short"))
-}
-
 fn number(bytes: &[u8], big_endian: bool) -> u32 {
-    let add = |number: u32, byte: &u8| number << 8 | u32::from(*byte);
-    if big_endian { bytes.iter().fold(0, add) } else { bytes.iter().rev().fold(0, add) }
+    unsigned(bytes, big_endian) as u32
 }
 
 fn checksum(bytes: &[u8]) -> u16 {

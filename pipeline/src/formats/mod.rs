@@ -2,6 +2,7 @@
 
 mod annotations;
 mod arrivals;
+mod bytes;
 mod columns;
 mod devices;
 mod fit;

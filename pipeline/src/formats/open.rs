@@ -14,7 +14,7 @@ use crate::table::Table;
 use crate::text::{decode, read_bytes};
 
 /// Enough to tell any format by.
-const HEAD: u64 = 1 << 16;
+pub(super) const HEAD: u64 = 1 << 16;
 
 /// Each gives nothing for a text that is not in its format.
 type TextReader = fn(&str) -> Option<Result<Recording>>;

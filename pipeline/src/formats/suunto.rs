@@ -22,7 +22,7 @@ fn element<'a>(text: &'a str, name: &str) -> Option<&'a str> {
 pub(super) fn sml(text: &str) -> Option<Result<Recording>> {
     (text.trim_start().starts_with('<') && text.contains("<sml")).then(|| {
         if !text.trim_end().ends_with("</sml>") {
-            return Err(InputError::damaged("it is cut short"));
+            return Err(InputError::cut_short());
         }
         let list = element(text, "R-R").and_then(|own| element(own, "Data")).unwrap_or_default();
         let parse = |value: &str| {

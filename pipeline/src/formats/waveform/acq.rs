@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Pieces, Samples, Signal, Take, Waveform, field_text};
 use crate::error::{InputError, Result};
+use crate::formats::bytes::unsigned;
 use crate::recording::Event;
 use crate::time::Time;
 
@@ -68,16 +69,12 @@ impl Fields {
         self.file
             .seek(SeekFrom::Start(at))
             .and_then(|_| self.file.read_exact(&mut bytes))
-            .map_err(|_| InputError::damaged("it is cut short"))?;
+            .map_err(|_| InputError::cut_short())?;
         Ok(bytes)
     }
 
     fn whole(&mut self, at: u64, size: usize) -> Result<u64> {
-        let mut bytes = self.bytes(at, size)?;
-        if !self.big_endian {
-            bytes.reverse();
-        }
-        Ok(bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+        Ok(unsigned(&self.bytes(at, size)?, self.big_endian))
     }
 
     fn real(&mut self, at: u64) -> Result<f64> {

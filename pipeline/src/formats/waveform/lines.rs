@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Pieces, Samples, Signal, Take};
 use crate::error::{InputError, Result, quoted};
+use crate::formats::bytes::utf8_or_latin1;
+use crate::formats::open::HEAD;
 use crate::text::stamp::{ColonTime, Date};
 use crate::text::{DateOrder, Decimal, TextOptions, decode, is_missing, marked_encoding, number};
 
@@ -15,7 +17,7 @@ pub(super) const GZIP: &[u8] = b"\x1f\x8b";
 /// The whole lines at the start of a file, if it is text.
 pub(super) fn head_text(head: &[u8], options: &TextOptions) -> Option<String> {
     let mut text = decode(head.to_vec(), options).ok()?;
-    if head.len() >= 1 << 16 {
+    if head.len() as u64 >= HEAD {
         text.truncate(text.rfind('\n')? + 1);
     }
     Some(text)
@@ -52,9 +54,7 @@ pub(super) fn each_line(path: &Path, mut take: impl FnMut(usize, &str) -> Result
                 "put each sample on a line of its own",
             ));
         }
-        let text = std::str::from_utf8(&pending[..whole])
-            .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(&pending[..whole]).0, Into::into);
-        for line in text.split_terminator(char::from(mark)) {
+        for line in utf8_or_latin1(&pending[..whole]).split_terminator(char::from(mark)) {
             number += 1;
             if !line.trim_matches([' ', '\t', '\r', ',', ';']).is_empty() {
                 take(number, line.trim_end_matches('\r')).map_err(|error| error.at_line(number))?;

@@ -14,6 +14,7 @@ use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 use super::ReadOptions;
+use super::bytes::utf8_or_latin1;
 use crate::clock::WallClock;
 use crate::error::{InputError, Result, listed};
 use crate::limits::LONGEST_RECORDING;
@@ -207,9 +208,5 @@ impl<'a> Pieces<'a> {
 
 /// A header's text, which may be in UTF-8 or Latin-1 and end in zeros.
 fn field_text(bytes: &[u8]) -> String {
-    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into)
-        .trim()
-        .to_owned()
+    utf8_or_latin1(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).trim().to_owned()
 }

@@ -76,7 +76,7 @@ impl Header {
             }
         }
         if header.signals.len() + header.segments.len() < count {
-            return Err(InputError::damaged("it is cut short"));
+            return Err(InputError::cut_short());
         }
         Ok(header)
     }
