@@ -4,7 +4,7 @@ mod common;
 mod samples;
 
 use common::*;
-use samples::{RR, WAVE};
+use samples::{RR, Sample, WAVE};
 use vagal_pipeline::*;
 
 #[test]
@@ -55,4 +55,29 @@ fn heart_rate_alone_is_refused_as_that() {
     for text in ["[Params]\nInterval=5\n[HRData]\n71\n72\n", "time,HR (bpm)\n0,71\n1,72\n2,72\n3,74\n"] {
         assert!(read_bytes(text, |_| {}).unwrap_err().cause.contains("heart rate"));
     }
+}
+
+#[test]
+fn labchart_channels_that_share_a_title_keep_their_own_samples() {
+    let block = |titles: &str, row: &str| format!("Interval=\t0.01 s\nChannelTitle=\t{titles}\n0\t{row}\n");
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.txt");
+    std::fs::write(&path, block("ECG\tBP\tECG", "1\t2\t3") + &block("BP\tECG\tECG", "5\t4\t6")).unwrap();
+    let waveform = waveform(&path);
+    assert_eq!([0, 1, 2].map(|index| values(&waveform, index)), [[1.0, 4.0], [2.0, 5.0], [3.0, 6.0]]);
+}
+
+#[test]
+fn wfdb_signals_that_share_a_name_keep_their_own_samples() {
+    let signals = |file: &str| format!("{file} 80 1 8 0 0 0 0 ECG\n").repeat(2);
+    let files = [
+        ("a.hea", "a/2 2 100 2\nlayout 0\npart 2\n".into()),
+        ("layout.hea", format!("layout 2 100 0\n{}", signals("~")).into_bytes()),
+        ("part.hea", format!("part 2 100 2\n{}", signals("part.dat")).into_bytes()),
+        ("part.dat", vec![129, 130, 131, 132]),
+    ];
+    let (_folder, path) =
+        Sample { format: "WFDB", files: files.map(|(name, bytes)| (name.into(), bytes)).into() }.save();
+    let waveform = waveform(&path);
+    assert_eq!([0, 1].map(|index| values(&waveform, index)), [[1.0, 3.0], [2.0, 4.0]]);
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::lines::{cell, each_line, sample, seconds};
-use super::{Pieces, Samples, Signal, Take, Waveform};
+use super::{Pieces, Samples, Signal, Take, Waveform, position_in_block};
 use crate::clock::WallClock;
 use crate::error::{InputError, Result};
 use crate::recording::Event;
@@ -130,12 +130,13 @@ fn read(path: &Path) -> Result<Waveform> {
 }
 
 impl Samples for LabChart {
-    fn stream(&self, _: usize, signal: &Signal, take: Take) -> Result<()> {
+    fn stream(&self, index: usize, signal: &Signal, take: Take) -> Result<()> {
         let (mut pieces, mut blocks, mut column) =
             (Pieces::new(signal.rate_hz, take), self.blocks.iter().peekable(), None);
         each_line(&self.path, |number, line| {
             if let Some(block) = blocks.next_if(|block| block.first_line == number) {
-                column = block.titles.iter().position(|title| *title == signal.name).map(|index| block.leading + index);
+                column = position_in_block(&self.blocks[0].titles, index, block.titles.iter())
+                    .map(|own| block.leading + own);
                 pieces.resume_at(block.start);
             }
             if let Some(column) = column.filter(|_| setting(line).is_none()) {

@@ -206,6 +206,12 @@ impl<'a> Pieces<'a> {
     }
 }
 
+/// Where one of a file's channels stands among those of one block. Channels that share a name are matched in order.
+fn position_in_block<'a>(names: &[String], index: usize, block: impl Iterator<Item = &'a String>) -> Option<usize> {
+    let namesakes_before = names[..index].iter().filter(|name| **name == names[index]).count();
+    block.enumerate().filter(|(_, name)| **name == names[index]).nth(namesakes_before).map(|(position, _)| position)
+}
+
 /// A header's text, which may be in UTF-8 or Latin-1 and end in zeros.
 fn field_text(bytes: &[u8]) -> String {
     utf8_or_latin1(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).trim().to_owned()

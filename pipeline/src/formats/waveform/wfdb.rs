@@ -5,7 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::path::{Component, Path, PathBuf};
 
 use super::wfdb_header::{Header, SignalLine};
-use super::{Pieces, Samples, Signal, Take, Waveform};
+use super::{Pieces, Samples, Signal, Take, Waveform, position_in_block};
 use crate::error::{InputError, Result, quoted};
 
 /// Whole samples in every format.
@@ -16,8 +16,8 @@ struct Record {
     path: PathBuf,
     /// Each with its first frame and its number of frames.
     segments: Vec<(u64, u64, Header)>,
-    /// Whether every segment has the same signals in the same order.
-    is_fixed: bool,
+    /// The signals' names, unless every segment has the same ones in the same order.
+    names: Option<Vec<String>>,
     rate_hz: f64,
 }
 
@@ -101,7 +101,7 @@ fn record(path: &Path) -> Result<Waveform> {
         }
         total = total.saturating_add(*length);
     }
-    let is_fixed = layout.is_none();
+    let names = layout.as_ref().map(|lines| lines.iter().map(|line| line.name.clone()).collect());
     let lines = layout.or_else(|| Some(segments.first()?.2.signals.clone())).unwrap_or_default();
     let signal = |line: SignalLine| Signal {
         rate_hz: header.rate_hz * line.per_frame as f64,
@@ -109,7 +109,7 @@ fn record(path: &Path) -> Result<Waveform> {
         name: line.name,
         unit: line.unit,
     };
-    let record = Record { path: path.to_owned(), segments, is_fixed, rate_hz: header.rate_hz };
+    let record = Record { path: path.to_owned(), segments, names, rate_hz: header.rate_hz };
     Ok(Waveform {
         clock: header.clock,
         companions,
@@ -121,10 +121,9 @@ impl Samples for Record {
     fn stream(&self, index: usize, signal: &Signal, take: Take) -> Result<()> {
         let mut pieces = Pieces::new(signal.rate_hz, take);
         for (first, frames, header) in &self.segments {
-            let own = if self.is_fixed {
-                Some(index)
-            } else {
-                header.signals.iter().position(|line| line.name == signal.name)
+            let own = match &self.names {
+                Some(names) => position_in_block(names, index, header.signals.iter().map(|line| &line.name)),
+                None => Some(index),
             };
             let Some((own, line)) =
                 own.and_then(|own| Some((own, header.signals.get(own)?))).filter(|(_, line)| line.file != "~")
