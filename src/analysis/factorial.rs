@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use vagal_stats::{CellModel, Inestimable, Weights};
+use vagal_stats::{CellModel, Inestimable, Test, Weights};
 
 use super::contrast::Pair;
 use super::design::{Observation, factor_named};
@@ -150,6 +150,21 @@ impl Layout {
             }
         }
         findings
+    }
+}
+
+/// A whole model at one level of a factor, as a model of the other factors.
+pub struct AtLevel<'a, Model> {
+    pub model: &'a Model,
+    pub index: usize,
+    pub position: usize,
+}
+
+impl<Model: CellModel> CellModel for AtLevel<'_, Model> {
+    fn contrast(&self, weights: &[Weights]) -> Result<Test, Inestimable> {
+        let mut weights = weights.to_vec();
+        weights.insert(self.index, Weights::Level(self.position));
+        self.model.contrast(&weights)
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use vagal_stats::{Anova, AnovaSubject, AnovaTerm, CellModel, Inestimable, Test, Weights};
+use vagal_stats::{Anova, AnovaSubject, AnovaTerm, Inestimable};
 
 use super::independent;
 use crate::analysis::assumptions::levene;
 use crate::analysis::design::Observation;
-use crate::analysis::factorial::{Layout, simple_samples};
+use crate::analysis::factorial::{AtLevel, Layout, simple_samples};
 use crate::analysis::finding::{Finding, Note, Term};
 use crate::analysis::outcome::Outcome;
 use crate::analysis::pairwise::Comparison;
@@ -221,8 +221,8 @@ fn simple_effects(sample: &Sample, layout: &Layout, part: &Sample) -> Vec<Findin
         Ok(fitted) => fitted,
         Err(reason) => return part_layout.unfitted(part, &ANOVA, reason),
     };
-    let in_group = InGroup {
-        model,
+    let in_group = AtLevel {
+        model: &model,
         index,
         position,
     };
@@ -230,21 +230,6 @@ fn simple_effects(sample: &Sample, layout: &Layout, part: &Sample) -> Vec<Findin
     findings.extend(part_layout.contrasts(part, &in_group));
     findings.extend(equal_spread(part, &part_layout));
     findings
-}
-
-/// A model with one of its between factors held at one level.
-struct InGroup {
-    model: Anova,
-    index: usize,
-    position: usize,
-}
-
-impl CellModel for InGroup {
-    fn contrast(&self, weights: &[Weights]) -> std::result::Result<Test, Inestimable> {
-        let mut weights = weights.to_vec();
-        weights.insert(self.index, Weights::Level(self.position));
-        self.model.contrast(&weights)
-    }
 }
 
 fn equal_spread(sample: &Sample, layout: &Layout) -> Option<Finding> {

@@ -1,29 +1,14 @@
 //! Marginal means, contrasts and simple effects, all from the whole model.
 
-use vagal_stats::{CellModel, Inestimable, MixedModel, Test, Weights};
+use vagal_stats::MixedModel;
 
 use super::covariance::Structure;
-use crate::analysis::factorial::{Layout, simple_samples};
+use crate::analysis::factorial::{AtLevel, Layout, simple_samples};
 use crate::analysis::finding::Finding;
 use crate::analysis::procedure::Procedure;
 use crate::analysis::sample::Sample;
 
 const MARGINAL_MEAN: Procedure = Procedure::new("marginal-mean", "marginal mean");
-
-/// The whole model at one level of a factor, as a model of the other factors.
-struct AtLevel<'a> {
-    model: &'a MixedModel,
-    index: usize,
-    position: usize,
-}
-
-impl CellModel for AtLevel<'_> {
-    fn contrast(&self, weights: &[Weights]) -> Result<Test, Inestimable> {
-        let mut weights = weights.to_vec();
-        weights.insert(self.index, Weights::Level(self.position));
-        self.model.contrast(&weights)
-    }
-}
 
 pub fn of(sample: &Sample, layout: &Layout, model: &MixedModel) -> Vec<Finding> {
     let mut findings = layout.contrasts(sample, model);
@@ -42,7 +27,7 @@ pub fn of(sample: &Sample, layout: &Layout, model: &MixedModel) -> Vec<Finding> 
     findings
 }
 
-fn simple_effects(part: &Sample, layout: &Layout, at: &AtLevel) -> Vec<Finding> {
+fn simple_effects(part: &Sample, layout: &Layout, at: &AtLevel<MixedModel>) -> Vec<Finding> {
     let procedure = Structure::of(part.analysis).procedure();
     let n = part.subjects().count();
     let mut findings = Vec::new();
