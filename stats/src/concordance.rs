@@ -7,7 +7,7 @@ use crate::agreement::{Pairs, columns, with_pairs};
 use crate::distribution::{ALPHA, normal_quantile, t_critical};
 use crate::error::{Inestimable, Result};
 use crate::result::Estimate;
-use crate::summary::{mean, rounding_noise, squares_about_mean};
+use crate::summary::{jackknife_se, mean, rounding_noise, squares_about_mean};
 
 /// The coefficient over all pairs, from each subject's `(reference, measured)`.
 ///
@@ -29,7 +29,7 @@ pub fn concordance(subjects: &[Vec<(f64, f64)>]) -> Result<Estimate> {
     let reach = if reference.len() == subjects.len() {
         normal_quantile(1.0 - ALPHA / 2.0) * moments.lin_se(count)
     } else {
-        t_critical(count - 1.0) * jackknife_se(&subjects)
+        t_critical(count - 1.0) * jackknife_se(&z_without_each(&subjects))
     };
     let value = moments.concordance();
     let z = value.atanh();
@@ -39,14 +39,12 @@ pub fn concordance(subjects: &[Vec<(f64, f64)>]) -> Result<Estimate> {
     Ok(Estimate::new(value, interval))
 }
 
-fn jackknife_se(subjects: &[&Pairs]) -> f64 {
+fn z_without_each(subjects: &[&Pairs]) -> Vec<f64> {
     let without = |subject: usize| {
         let others = [&subjects[..subject], &subjects[subject + 1..]].concat();
         Moments::of(&others).concordance().atanh()
     };
-    let estimates: Vec<f64> = (0..subjects.len()).map(without).collect();
-    let count = subjects.len() as f64;
-    (squares_about_mean(&estimates) * (count - 1.0) / count).sqrt()
+    (0..subjects.len()).map(without).collect()
 }
 
 /// Divided by the number of pairs, as Lin has them.

@@ -4,7 +4,7 @@ use crate::distribution::{ALPHA, normal_quantile, t_critical, t_two_sided};
 use crate::error::{self, Inestimable, Result};
 use crate::ranks::Ranks;
 use crate::result::{Estimate, Statistic, Test};
-use crate::summary::{centred, rounding_noise, squares_about_mean};
+use crate::summary::{centred, jackknife_se, rounding_noise};
 
 const LARGEST_EXACT: usize = 9;
 /// A correlation or a share above this is one, but for rounding.
@@ -133,8 +133,7 @@ fn jackknife_se_of_z(correlations: &[f64]) -> Result<f64> {
         return Err(Inestimable::OneSubjectDecides);
     }
     let z: Vec<f64> = correlations.iter().map(|r| r.atanh()).collect();
-    let count = z.len() as f64;
-    let se = (squares_about_mean(&z) * (count - 1.0) / count).sqrt();
+    let se = jackknife_se(&z);
     if se <= rounding_noise(&z) {
         return Err(Inestimable::NoVariance);
     }
@@ -199,7 +198,7 @@ fn coefficient([x, y]: [&[f64]; 2], noise: [f64; 2]) -> Result<f64> {
     Ok(if r.abs() > 1.0 - 1e-15 { r.signum() } else { r })
 }
 
-fn test_of(r: f64, n: usize, df: f64, variance_inflation: f64) -> Test {
+pub(crate) fn test_of(r: f64, n: usize, df: f64, variance_inflation: f64) -> Test {
     let t = r * (df / (1.0 - r * r)).sqrt();
     let interval = (df > 1.0).then(|| {
         let reach = normal_quantile(1.0 - ALPHA / 2.0) * (variance_inflation / (df - 1.0)).sqrt();

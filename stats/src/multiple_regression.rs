@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::correlation;
 use crate::design;
-use crate::distribution::{ALPHA, normal_quantile};
 use crate::error::{self, Inestimable, Result};
 use crate::result::{Estimate, Test};
 use crate::summary::{centred, mean, rounding_noise};
@@ -108,14 +108,6 @@ pub fn partial_correlation(x: &[f64], y: &[f64], controls: &[Vec<f64>]) -> Resul
     let slope = MultipleRegression::fit(y, &predictors)?.slopes[0];
     let df = (x.len() - controls.len() - 2) as f64;
     let r = slope.value / slope.value.hypot(df.sqrt());
-    let interval = (df > 1.0).then(|| {
-        let reach = normal_quantile(1.0 - ALPHA / 2.0) / (df - 1.0).sqrt();
-        ((r.atanh() - reach).tanh(), (r.atanh() + reach).tanh())
-    });
-    let estimate = Some(Estimate {
-        value: r,
-        se: None,
-        interval,
-    });
+    let estimate = correlation::test_of(r, x.len(), df, 1.0).estimate;
     Ok(Test { estimate, ..slope })
 }

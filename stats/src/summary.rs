@@ -83,6 +83,12 @@ pub(crate) fn squares_about_mean(values: &[f64]) -> f64 {
     values.iter().map(|value| (value - mean).powi(2)).sum()
 }
 
+/// From the estimates that each leave out one subject.
+pub(crate) fn jackknife_se(estimates: &[f64]) -> f64 {
+    let count = estimates.len() as f64;
+    (squares_about_mean(estimates) * (count - 1.0) / count).sqrt()
+}
+
 pub(crate) fn variance(values: &[f64]) -> f64 {
     squares_about_mean(values) / (values.len() as f64 - 1.0)
 }
