@@ -73,6 +73,7 @@ reports: build
 	  for part in report.md figures comparison.csv; do \
 	    if [ -e "$$work/$$name/$$part" ]; then cp -R "$$work/$$name/$$part" "$(REPORTS)/$$name"; fi; \
 	  done; \
+	  rm -f "$(REPORTS)/$$name"/figures/*.png; \
 	done
 
 reports-current:

@@ -6,7 +6,7 @@ project=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 # The checkout's target folder spares building the dependencies again. Cargo would take our own
 # crates from there too, whichever copy of their source it was given.
-forget() { (cd "$project" && cargo clean --quiet --release -p vagal -p vagal-pipeline -p vagal-simulator -p vagal-stats); }
+forget() { (cd "$project" && cargo clean --quiet --release -p vagal -p vagal-pipeline -p vagal-raster -p vagal-simulator -p vagal-stats); }
 trap 'forget; rm -rf "$work"' EXIT
 
 for way in "$@"; do
@@ -23,7 +23,7 @@ for way in "$@"; do
     (cd "$project" && cargo package --workspace --no-verify --allow-dirty)
     for crate in "$project"/target/package/*.crate; do tar -xzf "$crate"; done
     patches=()
-    for library in pipeline simulator stats; do
+    for library in pipeline raster simulator stats; do
       patches+=(--config "patch.crates-io.vagal-$library.path='$(echo "$PWD/vagal-$library"-*)'")
     done
     cargo install --path vagal-[0-9]* "${patches[@]}" --root . --target-dir "$project/target"

@@ -7,7 +7,9 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
+
+use sha2::{Digest, Sha256};
 
 use super::manifest::sha256;
 use crate::base::results_folder::{self, private};
@@ -23,6 +25,8 @@ pub struct Folder {
     root: PathBuf,
     writing: PathBuf,
     written: Mutex<BTreeMap<String, String>>,
+    /// The files of the last run, each with its hash.
+    last: OnceLock<Option<BTreeMap<String, String>>>,
     /// Held until the run ends, so that two runs take turns.
     _lock: File,
 }
@@ -46,6 +50,7 @@ impl Folder {
             root: root.to_owned(),
             writing: private.join("writing"),
             written: Mutex::default(),
+            last: OnceLock::new(),
             _lock: lock,
         };
         folder.move_into_place().map_err(refused)?;
@@ -80,6 +85,18 @@ impl Folder {
         self.write(name, |out| out.write_all(bytes.as_ref()))
     }
 
+    fn last(&self) -> Option<&BTreeMap<String, String>> {
+        let read = || results_folder::outputs(&self.root.join(results_folder::MANIFEST));
+        self.last.get_or_init(read).as_ref()
+    }
+
+    /// A file that the last run wrote, unless it has been changed since.
+    pub fn last_result(&self, name: &str) -> Option<Vec<u8>> {
+        let hash = self.last()?.get(name)?;
+        let bytes = fs::read(self.root.join(name)).ok()?;
+        (format!("{:x}", Sha256::digest(&bytes)) == *hash).then_some(bytes)
+    }
+
     /// Replaces the last results. No input is overwritten, nor any file that no run wrote.
     pub fn commit<'a>(
         self,
@@ -91,7 +108,7 @@ impl Folder {
             .lock()
             .unwrap_or_else(std::sync::PoisonError::into_inner)
             .clone();
-        let last = results_folder::outputs(&self.root.join(results_folder::MANIFEST));
+        let last = self.last();
         let inputs: std::collections::HashSet<PathBuf> = inputs
             .filter_map(|input| input.canonicalize().ok())
             .collect();
@@ -102,7 +119,6 @@ impl Folder {
         {
             let path = self.root.join(name);
             let is_ours = last
-                .as_ref()
                 .is_some_and(|last| name == results_folder::MANIFEST || last.contains_key(name))
                 && !path.is_dir();
             let is_blocked = path

@@ -4,13 +4,15 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 use vagal_pipeline::{Column, write_parquet};
+use vagal_raster::Picture;
 
 use super::folder::Folder;
 use super::{csv, wide, workbook};
 use crate::analysis::table::{statistics, summaries};
 use crate::assessment::{comparison, sensitivity};
 use crate::base::{Problem, Result};
-use crate::report::document::Block;
+use crate::report::document::{Block, Figure};
+use crate::report::png::{self, Pictures};
 use crate::report::{self, Material};
 use crate::table::Frame;
 use crate::table::cells::marked;
@@ -38,6 +40,7 @@ const TABLES: [(&str, Maker); 8] = [
     ("sensitivity", sensitivity_table),
 ];
 const WIDE: &str = "wide";
+const WORD_FILE: &str = "report.docx";
 
 fn wide_table(material: &Material) -> Option<Vec<Column>> {
     let Material {
@@ -132,12 +135,26 @@ pub fn write_tables(folder: &Folder, material: &Material) -> Result<Option<Strin
 
 pub fn write_report(folder: &Folder, material: &Material) -> Result<()> {
     let blocks = report::build(material);
-    for figure in blocks.iter().flat_map(Block::figures) {
-        folder.write_bytes(&figure.file, format!("{}\n", figure.svg))?;
-    }
+    let title = &material.study.title;
+    let figures: Vec<&Figure> = blocks.iter().flat_map(Block::figures).collect();
+    let pictures: Pictures = figures
+        .into_par_iter()
+        .map(|figure| Ok((figure.file.clone(), write_figure(folder, figure)?)))
+        .collect::<Result<_>>()?;
     folder.write_bytes("report.md", report::markdown::render(&blocks))?;
-    folder.write_bytes(
-        "report.html",
-        report::html::render(&material.study.title, &blocks),
-    )
+    folder.write_bytes("report.html", report::html::render(title, &blocks))?;
+    let is_simulated = material.cohort.is_simulated();
+    let word = report::docx::render(title, blocks, &pictures, is_simulated)
+        .map_err(|error| Problem::cannot_write(WORD_FILE.as_ref(), error))?;
+    folder.write_bytes(WORD_FILE, word)
+}
+
+/// As SVG and as PNG.
+fn write_figure(folder: &Folder, figure: &Figure) -> Result<Picture> {
+    folder.write_bytes(&figure.file, format!("{}\n", figure.svg))?;
+    let file = png::file_of(figure);
+    let picture = png::draw(figure, folder.last_result(&file))
+        .map_err(|error| Problem::cannot_write(file.as_ref(), error))?;
+    folder.write_bytes(&file, &picture.png)?;
+    Ok(picture)
 }

@@ -2,6 +2,7 @@
 
 mod comparison;
 pub mod document;
+pub mod docx;
 mod figures;
 mod findings;
 mod flow;
@@ -14,6 +15,7 @@ mod means;
 mod methods;
 mod opening;
 mod p_columns;
+pub mod png;
 mod quality;
 mod sensitivity;
 mod summary;

@@ -32,4 +32,5 @@ mod several_predictors;
 mod stored_edits;
 mod warnings;
 mod waveforms;
+mod word;
 mod workspace;

@@ -38,6 +38,7 @@ fn a_run_removes_only_what_a_run_wrote() {
     assert!(
         study.path("results/figures/upright.svg").exists()
             && !study.path("results/figures/posture.svg").exists()
+            && !study.path("results/figures/posture.png").exists()
     );
     study.refuse("init .", 1, &["study.toml exists"]);
 }

@@ -1,0 +1,123 @@
+//! Paragraphs and their runs of text.
+
+use std::fmt::Write;
+
+use crate::report::document::{Span, Text, escape};
+
+/// Each is named as its `styleId` in `styles.xml`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Style {
+    Title,
+    Heading1,
+    Heading2,
+    Heading3,
+    BodyText,
+    Notice,
+    ListBullet,
+    Bibliography,
+    Caption,
+    Figure,
+    FigureCaption,
+    TableText,
+    TableTextSmall,
+    TableTextTiny,
+    TableLegend,
+}
+
+impl Style {
+    /// The report's first level is its title.
+    pub fn heading(level: usize) -> Self {
+        match level {
+            1 => Self::Title,
+            2 => Self::Heading1,
+            3 => Self::Heading2,
+            _ => Self::Heading3,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Alignment {
+    #[default]
+    OfStyle,
+    Centre,
+    /// So far from the right edge.
+    Right(u32),
+}
+
+pub struct Paragraph {
+    pub style: Style,
+    /// As XML.
+    pub runs: String,
+    pub keeps_with_next: bool,
+    pub alignment: Alignment,
+    /// The XML of the section that this paragraph ends.
+    pub section: String,
+}
+
+impl Paragraph {
+    pub fn new(style: Style, text: &Text) -> Self {
+        Self {
+            style,
+            runs: runs(text),
+            keeps_with_next: false,
+            alignment: Alignment::OfStyle,
+            section: String::new(),
+        }
+    }
+
+    /// Starts a new line at the first bracket. No markup has one, so it lies within a run's text.
+    pub fn break_before_bracket(&mut self) {
+        let broken = r#" </w:t><w:br/><w:t xml:space="preserve">("#;
+        self.runs = self.runs.replacen(" (", broken, 1);
+    }
+
+    pub fn xml(&self) -> String {
+        let mut xml = format!(r#"<w:p><w:pPr><w:pStyle w:val="{:?}"/>"#, self.style);
+        if self.keeps_with_next {
+            xml += "<w:keepNext/>";
+        }
+        match self.alignment {
+            Alignment::OfStyle => {}
+            Alignment::Centre => xml += r#"<w:jc w:val="center"/>"#,
+            Alignment::Right(indent) => {
+                let _ = write!(xml, r#"<w:ind w:right="{indent}"/><w:jc w:val="right"/>"#);
+            }
+        }
+        xml + &self.section + "</w:pPr>" + &self.runs + "</w:p>"
+    }
+}
+
+pub fn bookmark(anchor: usize) -> String {
+    let start = format!(r#"<w:bookmarkStart w:id="{anchor}" w:name="result_{anchor}"/>"#);
+    format!(r#"{start}<w:bookmarkEnd w:id="{anchor}"/>"#)
+}
+
+fn runs(text: &Text) -> String {
+    let span = |span: &Span| match span {
+        Span::Plain(text) => run("", text),
+        Span::Strong(text) => run(r#"<w:rPr><w:rStyle w:val="Strong"/></w:rPr>"#, text),
+        Span::Raised(mark) => run(r#"<w:rPr><w:vertAlign w:val="superscript"/></w:rPr>"#, mark),
+        Span::Link(text, anchor) => {
+            let words = run(r#"<w:rPr><w:rStyle w:val="Hyperlink"/></w:rPr>"#, text);
+            format!(r#"<w:hyperlink w:anchor="result_{anchor}">{words}</w:hyperlink>"#)
+        }
+    };
+    text.0.iter().map(span).collect()
+}
+
+fn run(properties: &str, text: &str) -> String {
+    let text = escape(text);
+    format!(r#"<w:r>{properties}<w:t xml:space="preserve">{text}</w:t></w:r>"#)
+}
+
+/// The words of a text, without their markup.
+pub fn words(text: &Text) -> String {
+    text.0.iter().map(words_of_span).collect()
+}
+
+pub fn words_of_span(span: &Span) -> &str {
+    match span {
+        Span::Plain(text) | Span::Strong(text) | Span::Raised(text) | Span::Link(text, _) => text,
+    }
+}

@@ -1,0 +1,118 @@
+//! Pages and parts for tables and figures of sizes that the example study does not have.
+
+use std::io::{Cursor, read_to_string};
+
+use super::*;
+use crate::report::document::{Figure, Table};
+use crate::report::png;
+
+fn document(blocks: Vec<Block>) -> String {
+    let drawn = |figure: &Figure| (figure.file.clone(), png::draw(figure, None).unwrap());
+    let pictures = blocks.iter().flat_map(Block::figures).map(drawn).collect();
+    let file = render("", blocks, &pictures, false).unwrap();
+    let mut archive = zip::ZipArchive::new(Cursor::new(file)).unwrap();
+    read_to_string(archive.by_name("word/document.xml").unwrap()).unwrap()
+}
+
+fn means(columns: usize, rows: usize) -> Table {
+    let mut row = vec![Text::from("125.9 ± 10.2"); columns + 1];
+    row[0] = "HR, bpm".into();
+    Table::new(&vec!["head"; columns + 1], 1, vec![row; rows])
+}
+
+#[test]
+fn a_wide_table_shrinks_then_turns_and_then_is_continued() {
+    let layout = |columns| {
+        let Fitted { format, parts } = Fitted::of(&means(columns, 2));
+        for part in &parts {
+            let width: u32 = part.iter().map(|column| column.width).sum();
+            assert!(width <= format.orientation.text_width());
+            assert_eq!(part[0].index, 0);
+        }
+        let shown = parts.iter().flat_map(|part| &part[1..]);
+        assert!(shown.map(|column| column.index).eq(1..=columns));
+        (format.orientation, format.style, parts.len() > 1)
+    };
+    assert_eq!(layout(4), (Orientation::Portrait, Style::TableText, false));
+    assert_eq!(
+        layout(9),
+        (Orientation::Portrait, Style::TableTextSmall, false)
+    );
+    assert_eq!(
+        layout(12),
+        (Orientation::Landscape, Style::TableText, false)
+    );
+    assert_eq!(
+        layout(40),
+        (Orientation::Portrait, Style::TableTextSmall, true)
+    );
+}
+
+#[test]
+fn a_heading_turns_with_its_table_and_the_text_after_it_turns_back() {
+    let xml = document(vec![
+        Block::Heading(1, "before".into()),
+        Block::Notice("notice".into()),
+        Block::Heading(2, "wide".into()),
+        Block::Table(means(12, 2)),
+        Block::Paragraph("after".into()),
+    ]);
+    let order = [
+        "before",
+        "<w:sectPr>",
+        "wide",
+        "<w:tbl>",
+        "landscape",
+        "after",
+    ];
+    assert!(order.map(|mark| xml.find(mark).unwrap()).is_sorted());
+    assert_eq!(xml.matches("<w:sectPr>").count(), 3);
+}
+
+#[test]
+fn folds_go_to_the_appendix_except_short_numbered_tables() {
+    let numbered = |number: &str, rows| {
+        let mut table = means(1, rows);
+        table.caption = Text::strong(number);
+        Block::Folded("The tests".into(), vec![Block::Table(table)])
+    };
+    let inner = Block::Folded("inner".into(), vec![Block::Paragraph("deep".into())]);
+    let xml = document(vec![
+        numbered("Table 1.", 20),
+        Block::Anchor(7),
+        numbered("Table 2.", 50),
+        Block::Folded("outer".into(), vec![inner]),
+        Block::Heading(2, "Methods".into()),
+    ]);
+    let order = [
+        "Table 1.",
+        ", Table 2",
+        "Methods",
+        "Appendix",
+        "result_7",
+        "Table 2.",
+        "A2. outer",
+        "inner",
+        "deep",
+    ];
+    assert!(order.map(|mark| xml.find(mark).unwrap()).is_sorted());
+}
+
+#[test]
+fn a_tall_figure_is_cut_between_panels_and_owns_up_to_missing_characters() {
+    let panel = |row| format!(r#"<g transform="translate(0 {})"/>"#, row * 500);
+    let panels: String = (0..4).map(panel).collect();
+    let xml = document(vec![Block::Figure(Figure {
+        file: "tall.svg".into(),
+        svg: format!(r#"<svg width="70" height="2000">{panels}<text>安静</text></svg>"#),
+        caption: "Tall.".into(),
+    })]);
+    assert!(xml.contains(r#"t="0" b="50000""#) && xml.contains(r#"t="50000" b="0""#));
+    assert!(xml.contains("Part 2 of 2.") && xml.contains("An empty box"));
+}
+
+#[test]
+fn a_table_without_columns_is_left_out() {
+    let empty = means(2, 0).without_empty_columns();
+    assert!(!document(vec![Block::Table(empty)]).contains("<w:tbl>"));
+}
