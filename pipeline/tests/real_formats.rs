@@ -174,3 +174,27 @@ fn beats_and_pressures_are_found_in_the_challenge_of_2014() {
     );
     assert!(f1 >= 0.998 && of_pulses >= 0.98);
 }
+
+/// For the FIT file, the FIT SDK's decoder gives `fenix3` and `hrm_run`.
+#[test]
+#[ignore = "needs real recordings"]
+fn files_name_their_devices() {
+    let files = [
+        (
+            "fit/2017_hrv.FIT",
+            Some("Garmin fenix 3 with the heart rate sensor Garmin HRM-Run"),
+        ),
+        (
+            "suunto_sml/C6CF0C5100001000-2015-09-17T09_45_00-0.sml",
+            Some("Suunto Ambit3 Peak"),
+        ),
+        ("polar_hrm/noisy_rri.hrm", Some("Polar S810 or S810i")),
+        ("polar_hrm/training-sessions-1988256040.rr.hrm", None),
+        ("opensignals/SampleECG.txt", Some("BITalino")),
+    ];
+    for (file, device) in files {
+        let path = data(&format!("formats/{file}"));
+        let recording = read(&path, &ReadOptions::default()).unwrap().remove(0);
+        assert_eq!(recording.device.as_deref(), device, "{file}");
+    }
+}

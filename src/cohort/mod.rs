@@ -86,6 +86,12 @@ pub struct Processed {
     /// Whether its beats were found in an ECG or a pulse wave.
     pub is_waveform: bool,
     pub is_pulse_wave: bool,
+    /// The name of its file's format.
+    pub format: &'static str,
+    /// The device that its file names.
+    pub device: Option<String>,
+    /// The sampling rate at which its beats were timed.
+    pub rate_hz: Option<f64>,
     pub epochs: Vec<Epoch>,
     /// Its phases, where its protocol counts events.
     phases: Vec<(String, Span)>,

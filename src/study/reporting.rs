@@ -44,12 +44,12 @@ const SAMPLE_SIZE: Item = item(
     "Sample size",
     "How the sample size was chosen.",
 );
-const DEVICE: Item = item(
+pub const DEVICE: Item = item(
     "device",
     "Device",
     "The device, its maker and software, and the leads or the sensor's site.",
 );
-const SAMPLING_RATE: Item = item(
+pub const SAMPLING_RATE: Item = item(
     "sampling_rate",
     "Sampling rate",
     "The sampling rate of the signal in which the beats were timed.",

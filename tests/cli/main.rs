@@ -1,5 +1,6 @@
 //! The built command, as a user meets it.
 
+mod acquisition;
 mod agreement;
 mod analyses;
 mod cache;

@@ -76,6 +76,8 @@ impl Cache {
             ecg: _,
             pulse: _,
             format: _,
+            device: _,
+            rate_hz: _,
             companions: _,
             notes: _,
             simulated: _,

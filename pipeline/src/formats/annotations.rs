@@ -211,6 +211,7 @@ impl Annotations {
                 beat.label = Label::Ectopic;
             }
         }
+        recording.rate_hz = Some(self.rate_hz);
         recording.span.start = recording.span.start.min(Time::ZERO);
         recording.notes.extend(kept_channel.map(|channel| {
             format!(

@@ -6,6 +6,7 @@ mod annotations;
 mod arrivals;
 mod bytes;
 mod columns;
+mod device_name;
 mod devices;
 mod fit;
 mod one_line;

@@ -7,6 +7,17 @@ use crate::recording::{Beat, Recording};
 use crate::text::TextOptions;
 use crate::time::Time;
 
+/// The codes of `Monitor` for the watches that record intervals. Converters write others, such as
+/// 1, whatever the device was.
+const POLAR_MONITORS: [(&str, &str); 6] = [
+    ("2", "Polar Vantage NV"),
+    ("13", "Polar S810 or S810i"),
+    ("34", "Polar CS600X"),
+    ("35", "Polar CS600"),
+    ("37", "Polar RS800"),
+    ("38", "Polar RS800X"),
+];
+
 /// A section's lines that hold anything, with their numbers.
 fn section<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = (usize, &'a str)> {
     let lines = (1..)
@@ -80,12 +91,18 @@ pub(super) fn hrm(text: &str) -> Option<Result<Recording>> {
         if let Some(delay) = get("StartDelay").and_then(|ms| ms.parse::<u16>().ok()) {
             recording = delayed(recording, Time::MILLISECOND * delay.into())?;
         }
+        recording.device = get("Monitor").and_then(polar_monitor);
         (recording.format, recording.clock) = (
             "Polar HRM",
             start.and_then(|start| WallClock::parse(&start, &TextOptions::default())),
         );
         Ok(recording)
     }))
+}
+
+fn polar_monitor(code: &str) -> Option<String> {
+    let found = POLAR_MONITORS.iter().find(|(known, _)| *known == code);
+    found.map(|(_, name)| (*name).into())
 }
 
 /// With the first beat so long after the watch was started.

@@ -2,13 +2,19 @@
 
 use serde_json::Value;
 
+use super::device_name;
 use crate::error::{InputError, Result, quoted};
 use crate::recording::Recording;
 use crate::recording::clock::WallClock;
 use crate::text::TextOptions;
 use crate::time::Time;
 
-fn recording(format: &'static str, ms: Vec<f64>, start: Option<&str>) -> Result<Recording> {
+fn recording(
+    format: &'static str,
+    ms: Vec<f64>,
+    start: Option<&str>,
+    device: Option<&str>,
+) -> Result<Recording> {
     let mut recording = Recording::from_intervals(
         ms.into_iter()
             .map(|ms| (ms > 0.0).then(|| Time::from_ms(ms))),
@@ -17,6 +23,9 @@ fn recording(format: &'static str, ms: Vec<f64>, start: Option<&str>) -> Result<
         format,
         start.and_then(|start| WallClock::parse(start, &TextOptions::default())),
     );
+    // Some files have only the maker's code name for a model, such as `Amsterdam`.
+    let device = device.and_then(device_name::cleaned);
+    recording.device = device.filter(|name| name.starts_with("Suunto"));
     Ok(recording)
 }
 
@@ -46,6 +55,7 @@ pub(super) fn sml(text: &str) -> Option<Result<Recording>> {
             "Suunto SML",
             list.split_whitespace().map(parse).collect::<Result<_>>()?,
             element(text, "DateTime"),
+            element(text, "Device").and_then(|device| element(device, "Name")),
         )
     })
 }
@@ -69,6 +79,7 @@ pub(super) fn json(text: &str) -> Option<Result<Recording>> {
             "Suunto JSON",
             ms,
             log["DeviceLog"]["Header"]["DateTime"].as_str(),
+            log["DeviceLog"]["Device"]["Name"].as_str(),
         )
     })
 }

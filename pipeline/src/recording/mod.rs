@@ -64,6 +64,11 @@ pub struct Recording {
     pub(crate) logged: Vec<(String, Vec<Time>)>,
     /// The name of the file's format.
     pub format: &'static str,
+    /// The device that recorded it, where the file names one.
+    pub device: Option<String>,
+    /// The sampling rate of the channel that the beats were found in, or of the sample numbers
+    /// that they were given as.
+    pub rate_hz: Option<f64>,
     /// The channels that were asked for.
     pub channels: Vec<Channel>,
     /// The file's own markers, and any notes that were added, in order of time.
@@ -171,6 +176,8 @@ impl Recording {
             earlier: None,
             logged: Vec::new(),
             format: "",
+            device: None,
+            rate_hz: None,
             channels: Vec::new(),
             events: Vec::new(),
             periods: Vec::new(),

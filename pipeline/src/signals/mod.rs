@@ -78,6 +78,8 @@ pub(crate) fn recording(
     (recording.breaths, recording.channels) = (found.breaths, found.channels);
     (recording.format, recording.clock, recording.simulated) =
         (waveform.format, waveform.clock, waveform.simulated);
+    recording.device = waveform.device(channel).map(String::from);
+    recording.rate_hz = Some(waveform.signals()[channel].rate_hz);
     (recording.events, recording.companions) =
         (waveform.events.clone(), waveform.companions.clone());
     recording

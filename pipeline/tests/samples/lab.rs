@@ -177,10 +177,20 @@ fn xdf_chunk(tag: u8, stream: u32, content: &[u8]) -> Vec<u8> {
 
 /// Of a stream with one channel.
 pub fn xdf_header(stream: u32, content: &str, rate_hz: f64, format: &str) -> Vec<u8> {
+    xdf_described(stream, content, rate_hz, format, "<desc/>")
+}
+
+pub fn xdf_described(
+    stream: u32,
+    content: &str,
+    rate_hz: f64,
+    format: &str,
+    desc: &str,
+) -> Vec<u8> {
     let xml = format!(
         "<?xml version=\"1.0\"?><info><name>device {stream}</name><type>{content}</type>\
          <channel_count>1</channel_count><nominal_srate>{rate_hz}</nominal_srate>\
-         <channel_format>{format}</channel_format><desc/></info>"
+         <channel_format>{format}</channel_format>{desc}</info>"
     );
     xdf_chunk(2, stream, xml.as_bytes())
 }

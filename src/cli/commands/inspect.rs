@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Command};
+use indexmap::IndexSet;
 use rayon::prelude::*;
 use vagal_pipeline::{Column, Content, Event, InputError, Part, Waveform, open};
 
@@ -70,8 +71,14 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     Ok(print(&columns, given::<Format>(matches, "format"))?)
 }
 
-fn describe(format: &str, started: Option<String>, events: &[Event], notes: &[String]) {
-    let labels: indexmap::IndexSet<&String> = events.iter().map(|event| &event.label).collect();
+fn describe(
+    format: &str,
+    devices: IndexSet<&str>,
+    started: Option<String>,
+    events: &[Event],
+    notes: &[String],
+) {
+    let labels: IndexSet<&String> = events.iter().map(|event| &event.label).collect();
     let markers = (!events.is_empty()).then(|| {
         format!(
             "{}: {}",
@@ -81,6 +88,7 @@ fn describe(format: &str, started: Option<String>, events: &[Event], notes: &[St
     });
     let lines = [
         Some(format!("format: {format}")),
+        (!devices.is_empty()).then(|| format!("device: {}", list_of(devices, 8))),
         started.map(|time| format!("started: {time}")),
         markers,
     ];
@@ -123,8 +131,10 @@ fn of_waveform(waveform: &Waveform) -> Result<Vec<Row>, InputError> {
             Err(error) => notes.push(format!("{} is left out: {error}", signal.name)),
         }
     }
+    let devices = (0..waveform.signals().len()).filter_map(|index| waveform.device(index));
     describe(
         waveform.format(),
+        devices.collect(),
         waveform.started(),
         waveform.events(),
         &notes,
@@ -137,17 +147,22 @@ fn of_beats(parts: Vec<Part>) -> Result<Vec<Row>, InputError> {
     for (index, part) in parts.into_iter().enumerate() {
         let recording = part.recording?;
         if index == 0 {
+            let rate = recording
+                .rate_hz
+                .map(|hz| format!("the beats are sample numbers at {hz} Hz"));
             let simulated = recording
                 .simulated
                 .then(|| "the data are simulated".to_owned());
             describe(
                 recording.format,
+                recording.device.as_deref().into_iter().collect(),
                 recording.started(),
                 &recording.events,
                 &recording
                     .notes
                     .iter()
                     .cloned()
+                    .chain(rate)
                     .chain(simulated)
                     .collect::<Vec<_>>(),
             );
@@ -164,15 +179,11 @@ fn of_beats(parts: Vec<Part>) -> Result<Vec<Row>, InputError> {
             unit: unit.into(),
             mean: values.iter().sum::<f64>() / values.len() as f64,
         };
-        rows.push(row(
-            "rr",
-            "ms",
-            recording
-                .beats()
-                .iter()
-                .filter_map(|beat| Some(beat.rr?.ms()))
-                .collect(),
-        ));
+        let intervals = recording
+            .beats()
+            .iter()
+            .filter_map(|beat| Some(beat.rr?.ms()));
+        rows.push(row("rr", "ms", intervals.collect()));
         rows.extend(recording.channels.iter().map(|channel| {
             row(
                 &channel.name,

@@ -1,5 +1,6 @@
 //! The Methods section, written from the settings that were in force.
 
+mod acquisition;
 mod protocol;
 mod references;
 mod reporting;

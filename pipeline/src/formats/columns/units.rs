@@ -169,11 +169,11 @@ impl Columns<'_> {
             .map(|(&row, _)| row)
             .collect();
         let stamps: Vec<Stamp> = stamps.iter().flatten().copied().collect();
-        let (mut times, clock) = match self.options.rate_hz {
-            Some(rate) if self.options.values != Some(BeatValues::BeatTimes) => {
-                self.times(&stamps, rows, |number| Time::from_seconds(number / rate))?
-            }
-            Some(_) | None => {
+        let are_times = self.options.values == Some(BeatValues::BeatTimes);
+        let rate_hz = self.options.rate_hz.filter(|_| !are_times);
+        let (mut times, clock) = match rate_hz {
+            Some(rate) => self.times(&stamps, rows, |number| Time::from_seconds(number / rate))?,
+            None => {
                 let unit = self.unit_of_beat_times(&stamps, notes)?;
                 self.times(&stamps, rows, |number| Time::scaled(number, unit))?
             }
@@ -183,6 +183,7 @@ impl Columns<'_> {
         }
         self.check_order(&times, rows)?;
         let mut recording = Recording::from_beat_times(times)?;
+        recording.rate_hz = rate_hz.filter(|_| matches!(stamps.first(), Some(Stamp::Number(_))));
         for (beat, is_after_a_blank) in recording.beats_mut().iter_mut().zip(after_a_blank) {
             if is_after_a_blank {
                 beat.rr = None;

@@ -2,9 +2,11 @@
 //! the timestamps of the messages between them serve as a clock of arrivals.
 
 mod batches;
+mod device;
 mod strap;
 
 use self::batches::Batch;
+use self::device::{DEVICE_INFO, Devices, FILE_ID};
 use self::strap::Strap;
 use super::arrivals::Arrivals;
 use super::bytes::{take, unsigned};
@@ -58,6 +60,7 @@ struct Log {
     intervals: Vec<Logged>,
     batches: Vec<Batch>,
     strap: Strap,
+    devices: Devices,
     first: Option<u32>,
     /// The end of each lap, since FIT's epoch.
     laps: Vec<Time>,
@@ -157,6 +160,7 @@ impl Log {
         let (mut local_stamp, mut lap_start, mut lap_ms) = (None, None, None);
         let (mut event_kind, mut event_type) = (None, None);
         let (mut stored, mut batch) = (strap::Message::default(), Batch::default());
+        let mut device = device::Message::default();
         for &(field, size) in &definition.fields {
             let value = take(bytes, size)?;
             let whole = Some(number(value, definition.big_endian))
@@ -178,12 +182,16 @@ impl Log {
                     self.intervals
                         .extend(intervals_in(value, definition.big_endian).map(logged));
                 }
+                (FILE_ID | DEVICE_INFO, _) => {
+                    device.set(definition.message, field, value, definition.big_endian)
+                }
                 (HR, _) => stored.set(field, value, definition.big_endian),
                 (BEAT_INTERVALS, _) => batch.set(field, value, definition.big_endian),
                 _ => {}
             }
         }
         take(bytes, definition.developer_bytes)?;
+        self.devices.add(definition.message, &device);
         if definition.message == HR {
             self.strap
                 .add(&stored, stamp.filter(|stamp| *stamp != 0).map(seconds));
@@ -266,6 +274,7 @@ pub(super) fn read(mut bytes: &[u8], options: &TextOptions) -> Result<Recording>
         .collect();
     recording.events.sort_by_key(|event| event.time);
     (recording.format, recording.notes) = ("FIT", notes);
+    recording.device = log.devices.name();
     Ok(recording)
 }
 

@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::columns::{Columns, Timing};
 use super::{Signal, Waveform};
 use crate::error::{InputError, Result};
+use crate::formats::device_name;
 use crate::text::{TextOptions, gzip, read_text};
 
 pub(super) fn open(path: &Path) -> Option<Result<Waveform>> {
@@ -94,7 +95,10 @@ fn read(path: &Path, stem: &str) -> Result<Waveform> {
         decimal: None,
         timing: Timing::Lines,
     };
+    let text = |key: &str| about[key].as_str().unwrap_or_default();
+    let device = device_name::of(text("Manufacturer"), text("ManufacturersModelName"));
     Ok(Waveform {
+        devices: vec![device; names.len()],
         companions,
         ..Waveform::new("BIDS", names.iter().map(signal).collect(), samples)?
     })

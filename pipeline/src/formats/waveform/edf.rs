@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::biosemi::{STATUS, Triggers};
 use super::{Pieces, Samples, Signal, Waveform, field_text};
 use crate::error::{InputError, Result};
+use crate::formats::device_name;
 use crate::limits::LONGEST_RECORDING;
 use crate::recording::Event;
 use crate::recording::clock::WallClock;
@@ -103,11 +104,25 @@ fn read_header(path: &Path, sample_bytes: usize) -> Result<Waveform> {
     let format = if sample_bytes == 2 { "EDF" } else { "BDF" };
     Ok(Waveform {
         events,
+        devices: vec![equipment(&fixed); layout.signals.len()],
         notes: triggers.notes(),
         clock: start(&fixed[168..184], &field_text(&fixed[88..168])),
         simulated: field_text(&fixed[8..168]).contains("Simulated"),
         ..Waveform::with_faults(format, layout.signals, edf)?
     })
+}
+
+/// EDF+ fills the field of the recording with `Startdate`, the date, the investigation, the
+/// investigator and the equipment, with `_` for a space. In plain EDF it is free text.
+fn equipment(fixed: &[u8]) -> Option<String> {
+    let is_plus = matches!(&fixed[192..196], b"EDF+" | b"BDF+");
+    let recording = field_text(&fixed[88..168]);
+    match recording.split(' ').collect::<Vec<_>>()[..] {
+        ["Startdate", _, _, _, equipment, ..] if is_plus => {
+            device_name::cleaned(&equipment.replace('_', " "))
+        }
+        _ => None,
+    }
 }
 
 /// `fields` holds each field for all the signals, and then the next field.

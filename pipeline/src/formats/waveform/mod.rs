@@ -77,6 +77,8 @@ pub struct Waveform {
     signals: Vec<Signal>,
     /// For each signal, the reason why it cannot be read.
     faults: Vec<Option<InputError>>,
+    /// For each signal, the device that the file names. It is empty in a format that names none.
+    devices: Vec<Option<String>>,
     notes: Vec<String>,
     pub(crate) events: Vec<Event>,
     pub(crate) clock: Option<WallClock>,
@@ -190,6 +192,7 @@ impl Waveform {
             format,
             signals: channels.into_iter().map(|(signal, _)| signal).collect(),
             faults,
+            devices: Vec::new(),
             notes: Vec::new(),
             events: Vec::new(),
             clock: None,
@@ -208,6 +211,23 @@ impl Waveform {
     /// Its channels.
     pub fn signals(&self) -> &[Signal] {
         &self.signals
+    }
+
+    /// The device that recorded one of [`Waveform::signals`], where the file names one. A
+    /// simulated file has none.
+    ///
+    /// ```no_run
+    /// # use vagal_pipeline::{Content, open};
+    /// if let Content::Waveform(waveform) = open("night.edf".as_ref(), &Default::default())? {
+    ///     println!("{}", waveform.device(0).unwrap_or("not named"));
+    /// }
+    /// # Ok::<(), vagal_pipeline::InputError>(())
+    /// ```
+    pub fn device(&self, index: usize) -> Option<&str> {
+        self.devices
+            .get(index)?
+            .as_deref()
+            .filter(|_| !self.simulated)
     }
 
     /// Its markers.

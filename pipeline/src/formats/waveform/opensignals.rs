@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::columns::{Columns, Timing};
 use super::{Signal, Waveform};
 use crate::error::{InputError, Result};
+use crate::formats::device_name;
 use crate::recording::clock::WallClock;
 use crate::text::TextOptions;
 use crate::text::stamp::ColonTime;
@@ -37,6 +38,11 @@ fn read(path: &Path, text: &str) -> Result<Waveform> {
         timing: timing(first),
     };
     Ok(Waveform {
+        devices: devices
+            .iter()
+            .copied()
+            .flat_map(name_for_each_signal)
+            .collect(),
         clock: clock(first),
         ..Waveform::new("OpenSignals", signals, samples)?
     })
@@ -62,6 +68,16 @@ fn signals_and_columns(devices: &[&Value]) -> Option<(Vec<Signal>, Vec<usize>)> 
         columns_before += names.len();
     }
     Some((signals, columns))
+}
+
+fn name_for_each_signal(device: &Value) -> Vec<Option<String>> {
+    let name = match device["device"].as_str().unwrap_or_default() {
+        "bitalino" => "BITalino",
+        "bitalino_rev" => "BITalino (r)evolution",
+        other => other,
+    };
+    let signals = device["label"].as_array().map_or(0, Vec::len);
+    vec![device_name::cleaned(name); signals]
 }
 
 fn timing(device: &Value) -> Timing {

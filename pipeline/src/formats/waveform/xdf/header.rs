@@ -5,6 +5,7 @@ use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 
 use crate::error::{InputError, Result, quoted};
+use crate::formats::device_name;
 use crate::formats::waveform::packed::Number;
 use crate::limits::MOST_COLUMNS;
 
@@ -20,6 +21,8 @@ pub(super) struct Header {
     pub number: Option<Number>,
     /// The label and unit of each channel, as far as they are given.
     pub labels: Vec<(String, String)>,
+    maker: String,
+    model: String,
 }
 
 fn damaged() -> InputError {
@@ -92,6 +95,11 @@ impl Header {
                 "channel_format" => self.number = number(text)?,
                 _ => {}
             },
+            [_, _, parent, key] if parent == "acquisition" => match key.as_str() {
+                "manufacturer" => self.maker = text.into(),
+                "model" => self.model = text.into(),
+                _ => {}
+            },
             [_, _, _, channel, key] if channel == "channel" => {
                 match (key.as_str(), self.labels.last_mut()) {
                     ("label", Some((label, _))) => *label = text.into(),
@@ -113,6 +121,11 @@ impl Header {
             ("", _) => format!("{}:{}", self.name, channel + 1),
             _ => format!("{}:{label}", self.name),
         }
+    }
+
+    /// The stream's own name is no device: whoever records may choose it.
+    pub fn device(&self) -> Option<String> {
+        device_name::of(&self.maker, &self.model)
     }
 
     pub fn unit(&self, channel: usize) -> &str {

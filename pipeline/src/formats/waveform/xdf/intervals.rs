@@ -125,6 +125,7 @@ pub(in crate::formats::waveform) fn recording(
     recording.events = events(&streams, zero, &mut notes);
     recording.notes = notes;
     recording.format = "XDF";
+    recording.device = stream.header.device();
     recording.start_at_zero();
     check_recording(&recording, options)?;
     Ok(recording)

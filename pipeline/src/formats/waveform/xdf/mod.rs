@@ -144,7 +144,7 @@ fn waveform(path: &Path, streams: Vec<Stream>, options: &ReadOptions) -> Result<
     let zero = zero(&streams);
     let mut notes = Vec::new();
     let events = events(&streams, zero, &mut notes);
-    let (mut signals, mut faults) = (Vec::new(), Vec::new());
+    let (mut signals, mut faults, mut devices) = (Vec::new(), Vec::new(), Vec::new());
     let mut xdf = Xdf {
         path: path.to_owned(),
         streams: Vec::new(),
@@ -162,6 +162,7 @@ fn waveform(path: &Path, streams: Vec<Stream>, options: &ReadOptions) -> Result<
             };
             faults.push(runs.as_ref().err().cloned().or_else(|| signal.fault()));
             signals.push(signal);
+            devices.push(header.device());
             xdf.channels.push((xdf.streams.len(), channel));
         }
         let runs = runs.unwrap_or_default();
@@ -172,6 +173,7 @@ fn waveform(path: &Path, streams: Vec<Stream>, options: &ReadOptions) -> Result<
     Ok(Waveform {
         signals,
         faults,
+        devices,
         notes,
         events,
         ..Waveform::new("XDF", Vec::new(), xdf)?
