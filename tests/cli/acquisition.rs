@@ -41,7 +41,7 @@ fn bitalino(rate_hz: u32) -> String {
 }
 
 #[test]
-fn what_every_file_gives_is_not_missing_and_outlasts_the_cache() {
+fn what_every_file_gives_is_not_missing_and_outlasts_the_cache_and_shards() {
     let folder = Workspace::new();
     folder
         .write("data/a.txt", bitalino(100))
@@ -53,7 +53,12 @@ fn what_every_file_gives_is_not_missing_and_outlasts_the_cache() {
         "**Device.** According to the files, the recording device was BITalino (r)evolution.";
     let rate = "**Sampling rate.** The pulse wave was sampled at 100 Hz (2 of 3 recordings) and \
         200 Hz (1 of 3 recordings).";
-    for methods in [methods, methods_and_note(&folder).0] {
+    let from_cache = methods_and_note(&folder).0;
+    std::fs::remove_dir_all(folder.path("results")).unwrap();
+    folder.succeed("run study.toml --shard 1/2");
+    folder.succeed("run study.toml --shard 2/2");
+    let from_shards = methods_and_note(&folder).0;
+    for methods in [methods, from_cache, from_shards] {
         assert!(
             methods.contains(device) && methods.contains(rate),
             "{methods}"
@@ -74,8 +79,8 @@ fn what_only_some_files_give_is_missing_until_the_researcher_states_it() {
         )
         .write("study.toml", STUDY);
     let (methods, note) = methods_and_note(&folder);
-    let device = "the recording device was Polar RS800 (1 of 3 recordings). Where no device was \
-        named, the file format was Polar HRM (1 of 3 recordings).";
+    let device = "the recording device was Polar RS800 (1 of 3 recordings). Other data were \
+        read from Polar HRM files (1 of 3 recordings).";
     assert!(methods.contains(device), "{methods}");
     assert!(!methods.contains("**Sampling rate.**"));
     assert!(note.contains("**device:**") && note.contains("**sampling_rate:**"));
@@ -107,7 +112,8 @@ fn simulated_samples_have_no_device_or_rate() {
         .write("data/a.txt", &samples)
         .write("study.toml", format!("{STUDY}rate_hz = 250\n"));
     let (methods, _) = methods_and_note(&folder);
-    assert!(methods.contains("Beat times were read as sample numbers at 250 Hz."));
+    assert!(methods.contains("Beat times were stored at a sampling rate of 250 Hz."));
+    assert!(!methods.contains("**Device.**"));
     folder.write("data/a.txt", format!("# Simulated\n{samples}"));
     folder.succeed("run study.toml");
     let report = folder.read("results/report.md");

@@ -6,8 +6,21 @@ use crate::base::number::exact;
 use crate::base::{count_of, list_of};
 use crate::cohort::Processed;
 
-/// The formats that say nothing about where a file came from.
-const PLAIN_FORMATS: [&str; 2] = ["table", "columns of samples"];
+/// The formats that any maker's device or software may write.
+const GENERAL_FORMATS: [&str; 12] = [
+    "table",
+    "columns of samples",
+    "BDF",
+    "BIDS",
+    "EDF",
+    "FIT",
+    "MATLAB",
+    "SDF",
+    "WAV",
+    "WFDB",
+    "WFDB annotations",
+    "XDF",
+];
 /// More rates than this are given as a range.
 const MOST_RATES: usize = 4;
 
@@ -39,7 +52,7 @@ impl Sampled {
         match self {
             Self::Ecg => "The ECG was sampled at",
             Self::PulseWave => "The pulse wave was sampled at",
-            Self::BeatTimes => "Beat times were read as sample numbers at",
+            Self::BeatTimes => "Beat times were stored at a sampling rate of",
         }
     }
 }
@@ -49,14 +62,14 @@ fn recorded(recordings: &[Processed]) -> impl Iterator<Item = &Processed> {
     recordings.iter().filter(|recording| !recording.simulated)
 }
 
-/// The devices that the files name, and the formats of the files that name none.
+/// The devices that the files name, and the maker's format of the files that name none.
 pub(super) fn device(recordings: &[Processed]) -> Option<FromFiles> {
     let total = recordings.len();
     let devices = tally(recorded(recordings).filter_map(|recording| recording.device.clone()));
     let formats = recorded(recordings)
         .filter(|recording| recording.device.is_none())
-        .filter(|recording| !PLAIN_FORMATS.contains(&recording.format))
-        .map(|recording| recording.format.to_owned());
+        .filter(|recording| !GENERAL_FORMATS.contains(&recording.format))
+        .map(|recording| format!("{} files", recording.format));
     let formats = tally(formats);
     let mut sentences = Vec::new();
     if !devices.is_empty() {
@@ -71,18 +84,13 @@ pub(super) fn device(recordings: &[Processed]) -> Option<FromFiles> {
         ));
     }
     if !formats.is_empty() {
-        let subject = if formats.len() == 1 {
-            "format was"
+        let subject = if devices.is_empty() {
+            "Data"
         } else {
-            "formats were"
-        };
-        let opening = if devices.is_empty() {
-            "The"
-        } else {
-            "Where no device was named, the"
+            "Other data"
         };
         let names = with_counts(&formats, total);
-        sentences.push(format!("{opening} file {subject} {names}."));
+        sentences.push(format!("{subject} were read from {names}."));
     }
     (!sentences.is_empty()).then(|| FromFiles {
         text: sentences.join(" "),
