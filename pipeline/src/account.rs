@@ -142,7 +142,7 @@ impl<'a> Usage<'a> {
             }
         }
         if self.computes(entropy::FAMILY.measures) {
-            sentences.push("Entropy had m = 2 and r = 0.2 SD.".into());
+            sentences.push("Entropy was computed with m = 2 and r = 0.2 SD.".into());
         }
         sentences
     }
@@ -195,12 +195,13 @@ impl<'a> Usage<'a> {
         let (keys, instead): (&[&str], _) = match method.detrend {
             Detrend::Mean | Detrend::Linear => (
                 &["detrend"],
-                "leaves out the mean by itself and removes no line",
+                "removes the mean by itself, but no linear trend",
             ),
-            Detrend::Polynomial => (&["detrend"], "removes each epoch's line instead"),
-            Detrend::SmoothnessPriors => {
-                (&["detrend", "lambda"], "removes each epoch's line instead")
-            }
+            Detrend::Polynomial => (&["detrend"], "removes each epoch's linear trend instead"),
+            Detrend::SmoothnessPriors => (
+                &["detrend", "lambda"],
+                "removes each epoch's linear trend instead",
+            ),
         };
         let exception = match (
             self.has_pressure(),
@@ -224,32 +225,33 @@ impl<'a> Usage<'a> {
 
 fn beats(method: &Method) -> String {
     let (shortest, longest) = (method.rr_range.0.ms(), method.rr_range.1.ms());
-    let mended =
-        "were mended without changing the total time; any that could not be were set aside";
+    let outcome =
+        "were corrected without changing the total time, or excluded where that was not possible";
     let correction = match method.correction {
         Correction::None => "No beat was corrected.".into(),
         Correction::Threshold(level) => format!(
             "As in the threshold correction of Kubios, intervals over {} s (at 60 bpm, and in \
-             proportion to the recording's mean interval) from the median of the 11 about them \
-             were replaced by a cubic spline over beat number; any beside a gap or in a run of \
-             over six were set aside.",
+                proportion to the recording's mean interval) from the median of the 11 \
+                surrounding intervals were replaced by a cubic spline over beat number; any \
+                beside a gap or in a run of over six were excluded.",
             level.seconds()
         ),
         Correction::MovingSd => {
             format!(
-                "Intervals over 3 SD, and over 20 ms, from the mean of the 60 about them {mended}."
+                "Intervals over 3 SD, and over 20 ms, from the mean of the 60 surrounding \
+                    intervals {outcome}."
             )
         }
         Correction::LipponenTarvainen => format!(
-            "Artefacts were found as described by Lipponen and Tarvainen (2019), with a floor of \
-             20 ms under the thresholds, and {mended}."
+            "Artefacts were detected as described by Lipponen and Tarvainen (2019), with \
+                thresholds of at least 20 ms, and {outcome}."
         ),
     };
     let rhythm = match (method.rhythm_check, method.correction == Correction::None) {
         (true, false) => {
-            " Premature beats that this had passed, and stretches in which the intervals followed \
-             no pattern, were set aside and counted as corrected, unless their steps followed \
-             breathing. Gradual slowings were left as they were."
+            " Remaining premature beats and periods of irregular rhythm were excluded and \
+                counted as corrected, unless the beat-to-beat changes followed breathing. \
+                Gradual decelerations were not corrected."
         }
         (true, true) | (false, _) => "",
     };
@@ -263,17 +265,18 @@ fn beats(method: &Method) -> String {
         }
     };
     format!(
-        "Intervals outside {shortest}–{longest} ms were gaps, and no successive difference was \
-         taken across a gap. {correction}{rhythm} An epoch was left out if it had over {}% of its \
-         time in gaps{corrected}, or fewer than {} intervals.",
+        "Intervals outside {shortest}–{longest} ms were treated as gaps, and no successive \
+            difference was taken across a gap. {correction}{rhythm} An epoch was left out if it \
+            had over {}% of its time in gaps{corrected}, or fewer than {} intervals.",
         method.max_gap_pct, method.min_beats
     )
 }
 
 fn shapes(method: &Method) -> Option<&'static str> {
     (method.shape_check && method.correction != Correction::None).then_some(
-        "Each complex was compared with a template of those around it: the intervals beside an \
-         ectopic one were corrected or set aside, and those beside one that noise hid were gaps.",
+        "Each QRS complex was compared with a template of the surrounding beats: the intervals \
+            beside an ectopic beat were corrected or excluded, and those beside a beat obscured \
+            by noise were treated as gaps.",
     )
 }
 

@@ -97,11 +97,12 @@ impl Status {
             Self::MarkInGap => "look at the beats with vagal review, or mark the phase another way",
             Self::TooMuchGap(_) => "raise max_gap_pct, or widen rr_range if the intervals are real",
             Self::TooManyCorrected(_) => {
-                "look at the beats, then raise max_corrected_pct if they are sound"
+                "look at the beats, then raise max_corrected_pct if the corrections are right"
             }
             Self::TooFewBeats(_) => "lengthen the epoch",
             Self::TooMuchNoise(_) => {
-                "look at the signal with vagal review, and keep the beats that are sound"
+                "look at the signal with vagal review, and keep the beats that are correctly \
+                    detected"
             }
             Self::FrequentEctopy(..) | Self::IrregularRhythm(_) => {
                 "look at the beats with vagal review, and keep those that are in sinus rhythm"

@@ -46,7 +46,7 @@ impl Folder<'_> {
         write_atomically(&path, bytes).map_err(|error| {
             Error::new(
                 format!("{} cannot be written: {error}", path.display()),
-                "check the free space and your rights there",
+                "check the free disk space, and that you may write to that folder",
             )
         })
     }

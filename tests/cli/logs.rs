@@ -63,7 +63,7 @@ fn a_time_that_fits_both_ways_is_refused_until_its_clock_is_named() {
         TASK,
     );
     folder.write("log.csv", "id,from,to\na,9:04,9:15\n");
-    folder.refuse("check study.toml", 1, &["fits both", "elapsed"]);
+    folder.refuse("check study.toml", 1, &["could be either", "elapsed"]);
     folder.edit(
         "study.toml",
         "\"{from}\"",

@@ -91,7 +91,8 @@ impl<'a> List<'a> {
     pub fn read(self, read_column: impl FnOnce(&str) -> Result<Vec<Part>>) -> Result<Vec<Part>> {
         if self.splits_numbers() {
             let error = InputError::new(
-                "the mark between the values seems to stand within them too",
+                "the separator between the values seems to occur within them too, as a decimal \
+                    mark or a thousands separator",
                 "separate the values with semicolons, or put each on a line of its own",
             );
             return Err(error.at_line(self.line));

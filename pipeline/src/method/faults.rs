@@ -65,7 +65,7 @@ impl Method {
             if !(is_octave(band.low_hz()) && is_octave(band.high_hz())) {
                 let fault = format!(
                     "a wavelet's bands are octaves, so the edges of `{name}` must be the \
-                     resampling rate halved some times"
+                        resampling rate divided by a power of 2"
                 );
                 faults.push((name, fault));
             }

@@ -269,7 +269,7 @@ fn overlaps(periods: &[Period]) -> Option<InputError> {
     (!pairs.is_empty()).then(|| {
         let lines = pairs.join(", ");
         InputError::new(
-            format!("entries overlap (line {lines}), and each is taken in full"),
+            format!("entries overlap (line {lines}), and each is analysed in full"),
             "correct any that cannot both be true",
         )
     })

@@ -56,7 +56,7 @@ pub(super) fn place(
             Ok(wall)
         }
         (None, Ok(_), Ok(_)) => Err(InputError::new(
-            "the times fit both as times of day and as times since the start",
+            "the times could be either times of day or times since the start",
             "set `clock` to \"wall\" or \"elapsed\"",
         )),
         // An error at a line means that the times do fit the wall clock, but on several days.

@@ -218,10 +218,10 @@ fn are_seconds(entries: &[Entry]) -> bool {
 
 fn fits_both(column: &str) -> InputError {
     InputError::new(
-        format!("`{column}` fits both as a time of day and as a time since the start"),
+        format!("`{column}` could be either a time of day or a time since the start"),
         format!(
-            "write {{ clock = \"{{{column}}}\" }} for the first, or \
-             {{ elapsed = \"{{{column}}}\" }} for the second, and so for the other moments"
+            "write {{ clock = \"{{{column}}}\" }} for the first, or {{ elapsed = \
+                \"{{{column}}}\" }} for the second, and likewise for the other starts and ends"
         ),
     )
 }

@@ -157,7 +157,7 @@ impl Moment {
                 .to_owned();
             InputError::new(
                 format!("this is not a regular expression: {fault}"),
-                r"put \\ before a ( [ * + or ? that is meant as itself",
+                r"put \\ before a ( [ * + or ? that is part of the label",
             )
         };
         Ok(Self::new(Anchor::Event(

@@ -66,7 +66,7 @@ pub(crate) fn find<'a>(protocol: &'a Protocol, recording: &'a Recording) -> Resu
                 (*edge, is_found) = (to, true);
             }
             if *span != before && span.length() <= Time::ZERO {
-                return refuse("that leaves a phase with no time");
+                return refuse("that leaves a phase with no duration");
             }
         }
         if !is_found {
@@ -297,7 +297,7 @@ impl Moment {
                     .collect();
                 labels.dedup();
                 let remedy = if labels.is_empty() {
-                    "no event follows, so add it to the notes".into()
+                    "no event follows, so add it to the file of events".into()
                 } else {
                     format!("the events there are {}", listed(labels))
                 };
@@ -330,7 +330,7 @@ impl Moment {
             | Anchor::OfDay(_)
             | Anchor::Either { .. }
             | Anchor::Logged { .. } => (
-                "its time does not come".into(),
+                "its time is never reached".into(),
                 "check the order of the phases".into(),
             ),
         };
@@ -390,7 +390,7 @@ fn settle(text: &str, elapsed: Time, on_wall_clock: Result<Time>, recorded: Span
     };
     if is_inside(wall) && is_inside(elapsed) && wall != elapsed {
         return Err(InputError::new(
-            format!("`{text}` fits both as a time of day and as a time since the start"),
+            format!("`{text}` could be either a time of day or a time since the start"),
             format!(
                 "write {{ clock = \"{text}\" }} for the first, or \"{elapsed}\" for the second"
             ),

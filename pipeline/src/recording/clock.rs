@@ -110,7 +110,7 @@ impl Recording {
     fn wall_clock(&self) -> Result<WallClock> {
         self.clock.ok_or_else(|| {
             InputError::new(
-                "a time of day is used, but the recording has no wall clock",
+                "a time of day is used, but the recording's start time is not known",
                 "give the time at which it began in `start`",
             )
         })
@@ -149,7 +149,8 @@ impl Recording {
         }
         if self.span().length() + LEAD > Time::DAY {
             return Err(InputError::new(
-                "the notes have dates, but the recording's own date is not known",
+                "the events or diary entries have dates, but the recording's own date is not \
+                    known",
                 "set `dates`, or give the date in `start`",
             ));
         }

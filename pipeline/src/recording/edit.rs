@@ -240,7 +240,7 @@ impl Recording {
             .partition_point(|beat| beat.time < inner.end)
             .min(self.beats.len() - 1);
         if span.end < span.start {
-            return refuse("this stretch ends before it begins".into());
+            return refuse("this segment ends before it begins".into());
         }
         if first > last || inner.length() < Time::ZERO {
             return refuse(format!(

@@ -56,7 +56,7 @@ pub(super) fn breaths(
     if signal.rate_hz < LEAST_HZ {
         return Err(InputError::new(
             format!(
-                "the channel {} has only {} Hz, too few to follow breaths by",
+                "the channel {} is sampled at only {} Hz, which is too low to detect breaths",
                 signal.name, signal.rate_hz
             ),
             "remove `breathing`, or record it at 4 Hz or more",

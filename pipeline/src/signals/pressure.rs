@@ -69,7 +69,7 @@ pub(super) fn channels(waveform: &Waveform, index: usize, beats: &[Beat]) -> Res
     if channels[0].samples.is_empty() {
         return Err(InputError::new(
             format!(
-                "the channel {} shows no pulse of arterial pressure",
+                "the channel {} shows no arterial pressure pulses",
                 signal.name
             ),
             "check its name, and that it is in mmHg or kPa",

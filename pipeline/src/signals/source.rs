@@ -56,12 +56,12 @@ impl Waveform {
         if options.ecg.is_some() {
             return Err(InputError::new(
                 "both `ecg` and `pulse` are set, and the beats come from one channel",
-                "remove one of them; the ECG times beats better",
+                "remove one of them; the ECG gives more precise beat times",
             ));
         }
         if options.pressure.is_some() {
             return Err(InputError::new(
-                "`pressure` needs the R peaks of an ECG, to tell which beat launched each pulse",
+                "`pressure` needs the R peaks of an ECG, to match each pressure pulse to its beat",
                 "set `ecg` in place of `pulse`, or remove `pressure`",
             ));
         }
@@ -81,7 +81,7 @@ fn only_ecg(waveform: &Waveform) -> Result<usize> {
         [only] => waveform.readable(only).map(|_| only),
         _ if signals.is_empty() => Err(InputError::new(
             "the file holds no beats and no signals",
-            "give it as `events`, if it holds notes",
+            "give it as `events`, if it holds event markers",
         )),
         _ => Err(InputError::new(
             "it is not clear which channel is the ECG",

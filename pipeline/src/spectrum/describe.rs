@@ -45,8 +45,8 @@ pub(crate) fn of_intervals(method: &Method) -> Vec<String> {
     }));
     if method.detrends_intervals() {
         sentences.push(
-            "As in Kubios, the time-domain, geometric and nonlinear measures of \
-            variability were taken from the intervals less their smoothness-priors trend."
+            "As in Kubios, the time-domain, geometric and nonlinear measures of variability were \
+                taken from the intervals after smoothness-priors detrending."
                 .into(),
         );
     }
@@ -56,11 +56,11 @@ pub(crate) fn of_intervals(method: &Method) -> Vec<String> {
 fn gaps(method: &Method) -> &'static str {
     match (method.gap_bridge, method.spectrum) {
         (GapBridge::Line, _) => {
-            "Any stretch without usable intervals was crossed on a straight line between the \
-             means of the three values on either side, and power was divided by the share of it \
-             that such lines leave at each frequency."
+            "Gaps and excluded intervals were bridged by linear interpolation between the means \
+                of the three values on either side, and power was divided by the proportion of \
+                it that such interpolation retains at each frequency."
         }
-        (GapBridge::Spline, Spectrum::LombScargle) => "Gaps were left open.",
+        (GapBridge::Spline, Spectrum::LombScargle) => "Gaps were not interpolated.",
         (GapBridge::Spline, Spectrum::BeatNumber) => {
             "The intervals on either side of a gap were joined."
         }
@@ -72,7 +72,7 @@ fn gaps(method: &Method) -> &'static str {
             | Spectrum::Wavelet
             | Spectrum::CoarseGraining
             | Spectrum::Autoregressive,
-        ) => "The interpolation ran on across gaps.",
+        ) => "The interpolation was continued across gaps.",
     }
 }
 
@@ -88,7 +88,7 @@ pub(crate) fn of_extremes(method: &Method) -> Vec<String> {
     )];
     sentences.extend(Detrending::of(sliding, method).describe(method));
     sentences.push(format!(
-        "The band's course was then found by {}.",
+        "The time course of the band's power was then estimated by {}.",
         estimator(sliding, method)
     ));
     sentences
@@ -99,12 +99,13 @@ pub(crate) fn of_pressure(method: &Method) -> Vec<String> {
     let mut sentences = Vec::new();
     if method.spectrum == Spectrum::Welch {
         sentences.push(
-            "Pressure was resampled and detrended in the same way, and had the same estimator."
+            "Pressure was resampled and detrended in the same way, and its spectrum was \
+                estimated by the same method."
                 .into(),
         );
     } else {
         sentences.push(format!(
-            "For the spectra of pressure, it and the intervals were resampled {}.",
+            "For the pressure spectra, pressure and intervals were resampled {}.",
             grid(method)
         ));
         sentences.extend(Detrending::of(Spectrum::Welch, method).describe(method));
@@ -160,7 +161,7 @@ fn estimator(spectrum: Spectrum, method: &Method) -> String {
     match spectrum {
         Spectrum::Welch => welch,
         Spectrum::CoarseGraining => {
-            format!("{welch}, less the fractal part that coarse-graining finds")
+            format!("{welch}, after removal of the fractal component by coarse-graining")
         }
         Spectrum::Stft => format!(
             "a short-time Fourier transform, with {windows} about every sample, which could reach \

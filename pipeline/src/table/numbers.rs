@@ -166,7 +166,7 @@ impl Table {
             (_, false) if !is_between_commas => assumed(written),
             _ => Err(self.error(
                 format!(
-                    "the mark in {} in {} may set off thousands or a fraction",
+                    "the mark in {} in {} could be a thousands separator or a decimal mark",
                     quoted(example),
                     self.column_name(column)
                 ),

@@ -70,8 +70,8 @@ impl Columns<'_> {
                 _ => {
                     return Err(self.table.error_at(
                         row,
-                        "this time is of another kind than the first",
-                        "write every time in one way",
+                        "this time is in a different format from the first",
+                        "write every time in the same format",
                     ));
                 }
             });
@@ -147,7 +147,8 @@ impl Columns<'_> {
             Pace::Kept => Ok(()),
             Pace::TooFast(ratio) => Err(too_fast(ratio)),
             Pace::In1024ths if self.options.unit.is_some() => Err(InputError::new(
-                "the intervals add up to a steady 2.4% more than the clock, so they count 1/1024 s",
+                "the intervals add up to a steady 2.4% more than the clock, so their unit is \
+                    1/1024 s",
                 "set `unit` to \"1/1024s\"",
             )),
             Pace::In1024ths => {
@@ -251,7 +252,7 @@ impl Columns<'_> {
                 .map(|column| self.table.column_name(column))
                 .unwrap_or_default();
             InputError::new(
-                format!("{name} does not keep pace with the intervals in any unit of time"),
+                format!("{name} does not match the sum of the intervals in any unit of time"),
                 "give one row for each beat, in order and without repeats; for sample numbers, \
                  set `rate_hz`",
             )

@@ -84,7 +84,7 @@ impl Columns<'_> {
             && self.stamps.is_none()
         {
             return Err(InputError::new(
-                format!("`rate_hz` is {rate}, but the values do not rise as sample numbers do"),
+                format!("`rate_hz` is {rate}, but the values do not increase as sample numbers do"),
                 "remove `rate_hz` if they are intervals",
             ));
         }
@@ -138,7 +138,7 @@ impl Columns<'_> {
             )
         } else if fits_as(Time::MILLISECOND) {
             InputError::new(
-                format!("values such as {typical} are declared otherwise, but are ms"),
+                format!("values such as {typical} are declared in another unit, but are ms"),
                 "set `unit` to \"ms\"",
             )
         } else if HEART_RATES_BPM.contains(&typical) {
@@ -198,7 +198,7 @@ impl Columns<'_> {
     fn unit_of_beat_times(&self, stamps: &[Stamp], notes: &mut Vec<String>) -> Result<Time> {
         if self.options.values == Some(BeatValues::BeatSamples) {
             return Err(InputError::new(
-                "sample numbers need the rate that they count at",
+                "sample numbers need a sampling rate",
                 "set `rate_hz`",
             ));
         }
@@ -217,7 +217,8 @@ impl Columns<'_> {
         let are_integers = numbers.iter().all(|number| number.fract() == 0.0);
         if step >= LEAST_MS && are_integers && self.options.values.is_none() {
             return Err(InputError::new(
-                "these rising whole numbers are beats, but may count samples or milliseconds",
+                "these increasing whole numbers are beat times, but could be sample numbers or \
+                    milliseconds",
                 "set `rate_hz` for sample numbers, or `unit` to \"ms\"",
             ));
         }

@@ -156,7 +156,7 @@ impl Strap {
     pub fn beats(&self) -> Result<Vec<(Time, Option<Time>)>> {
         if self.lacks_an_anchor {
             return Err(InputError::damaged(
-                "the strap's beats have no time to count from",
+                "the beats stored by the chest strap have no start time",
             ));
         }
         let beats_apart = |pair: &[StrapEvent]| {

@@ -149,7 +149,7 @@ fn layout(fields: &[u8], count: usize, record_seconds: f64, sample_bytes: usize)
             };
             let fault = calibration
                 .is_none()
-                .then(|| InputError::damaged("a signal has no range"));
+                .then(|| InputError::damaged("a channel has no physical or digital range"));
             layout.signals.push((signal, fault));
         }
     }

@@ -274,7 +274,7 @@ impl Waveform {
         let signal = self.signals.get(index).ok_or_else(|| {
             InputError::new(
                 format!("there is no channel {}", index + 1),
-                "choose an earlier one",
+                "give a lower channel number",
             )
         })?;
         let Some(fault) = self.faults[index].clone() else {

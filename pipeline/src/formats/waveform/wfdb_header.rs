@@ -74,7 +74,7 @@ impl Header {
             .ok_or_else(|| InputError::damaged("it has no record line"))?;
         let refuse = |line: usize, fields: &[&str]| {
             InputError::damaged(format_args!(
-                "{} is not as a WFDB header has it",
+                "{} is not valid in a WFDB header",
                 quoted(&fields.join(" "))
             ))
             .at_line(line)

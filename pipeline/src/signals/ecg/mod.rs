@@ -50,7 +50,7 @@ pub(super) fn beats(waveform: &Waveform, index: usize, pace: Pace) -> Result<(Ve
     if signal.rate_hz < pace.hz(LEAST_HZ) {
         return Err(InputError::new(
             format!(
-                "the channel {} has only {} Hz, too few to time beats by",
+                "the channel {} is sampled at only {} Hz, which is too low to time R peaks",
                 signal.name, signal.rate_hz
             ),
             format!(

@@ -49,7 +49,7 @@ pub(super) fn beats(waveform: &Waveform, index: usize, pace: Pace) -> Result<Pul
     if signal.rate_hz < pace.hz(LEAST_HZ) {
         return Err(InputError::new(
             format!(
-                "the channel {} has only {} Hz, too few to time pulses by",
+                "the channel {} is sampled at only {} Hz, which is too low to time pulses",
                 signal.name, signal.rate_hz
             ),
             format!(

@@ -142,7 +142,8 @@ fn check_pace(stamps: &[f64], total_s: f64, name: &str) -> Result<()> {
     }
     Err(InputError::new(
         format!(
-            "the intervals in {name} add up to {total_s:.0} s, but came within {elapsed_s:.0} s"
+            "the intervals in {name} add up to {total_s:.0} s, but were received within \
+                {elapsed_s:.0} s"
         ),
         "record one value for each beat; if they count 1/1024 s, set `unit` to \"1/1024s\"",
     ))

@@ -125,7 +125,7 @@ fn runs(stream: &Stream, zero: f64, options: &ReadOptions) -> Result<Runs> {
     }
     let runs = Runs::fit(&stream.stamps, nominal_hz)
         .filter(|_| steps(&stream.stamps).all(|step| step > -BACKWARD_STEP_S));
-    let mut runs = runs.ok_or_else(|| refused("has time stamps that do not rise"))?;
+    let mut runs = runs.ok_or_else(|| refused("has time stamps that do not increase"))?;
     runs.count_from(zero);
     if runs.agrees_with(nominal_hz) || options.rate_hz.is_some_and(|given| runs.agrees_with(given))
     {
