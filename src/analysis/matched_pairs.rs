@@ -195,7 +195,7 @@ fn ambiguous(sample: &Sample, subject: usize, matched: &[String], labels: &Label
     let cell = [design.describe(&sample.stratum)].into_iter().chain(levels);
     Problem::new(
         format!(
-            "subject `{}` has several rows for {}, so the pairs cannot be told",
+            "subject `{}` has several rows for {}, so the values cannot be paired",
             design.subjects[subject],
             list_of(cell, 9)
         ),

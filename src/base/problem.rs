@@ -62,7 +62,7 @@ impl Problem {
     pub fn cannot_write(path: &std::path::Path, error: impl Display) -> Self {
         Self::new(
             format!("{} cannot be written: {error}", path.display()),
-            "check the free space and your rights there, or choose another `--out`",
+            "check the free disk space and that you may write there, or choose another `--out`",
         )
     }
 

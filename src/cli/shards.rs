@@ -70,7 +70,7 @@ pub fn compute(
     if let Some(error) = source.cache.fault() {
         return Err(Problem::new(
             format!("the cache cannot be written: {error}"),
-            "check the free space and your rights in the folder of results",
+            "check the free disk space, and that you may write to the folder of results",
         )
         .into());
     }

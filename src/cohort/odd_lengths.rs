@@ -253,8 +253,8 @@ impl<'a> Comparison<'a> {
                 strays.join(" or ")
             ),
             [] => format!(
-                "no one stray event explains that, so give the true times as from and to in an \
-                 exception with {scope}, phase = {:?}",
+                "no single extra event explains that, so give the true times as from and to in \
+                    an exception with {scope}, phase = {:?}",
                 first_odd.phase
             ),
         }

@@ -71,7 +71,7 @@ fn reference_rows(rows: &Frame, references: &Frame, keys: &[String]) -> Result<V
     let matches = rows.matching_rows(references, keys)?;
     if rows.rows() > 0 && matches.iter().all(Option::is_none) {
         return Err(Problem::new(
-            format!("no row agrees with a reference in {}", list_of(keys, 9)),
+            format!("no row matches a reference in {}", list_of(keys, 9)),
             "list the factors that they do share in `match`",
         ));
     }

@@ -36,8 +36,8 @@ const CHANGE_KEYS: &[Key] = &[
     key(
         "match",
         COLUMNS,
-        "The factors in which a row and its reference agree; by default all that `from` leaves \
-         free.",
+        "The factors on which a row is matched with its reference; by default all that `from` \
+            does not name.",
     ),
 ];
 const AVERAGE_KEYS: &[Key] = &[
@@ -50,25 +50,29 @@ const AVERAGE_KEYS: &[Key] = &[
     key(
         "take",
         Shape::Named(&Shape::Named(&Shape::Text)),
-        "For a level, the columns that stand in for measures, as measure = column.",
+        "For a level, the columns to use in place of measures, as measure = column.",
     ),
     key(
         "keep",
         COLUMNS,
-        "Factors of the epochs, such as `phase`, to keep apart.",
+        "Factors of the epochs, such as `phase`, whose levels are averaged separately.",
     ),
 ];
 const SHARE_KEYS: &[Key] = &[
-    required("of", Shape::Text, "The column of loads."),
+    required(
+        "of",
+        Shape::Text,
+        "The column of workloads, such as power or speed.",
+    ),
     required(
         "at",
         Shape::Several(&Shape::Number(0.0, 200.0)),
-        "The shares of the maximum, in percent.",
+        "The percentages of the maximum at which values are interpolated.",
     ),
     key(
         "max",
         Shape::Text,
-        "The column of each subject's maximum; by default their greatest load.",
+        "The column of each subject's maximum; by default their highest workload.",
     ),
     key(
         "factor",
@@ -96,12 +100,12 @@ pub const DERIVED: Shape = Shape::Table(&[
         required(
             "name",
             Shape::Text,
-            "The name that an analysis takes it `from`.",
+            "The table's name, which an analysis gives as `from`.",
         ),
         key(
             "join",
             COLUMNS,
-            "Tables to join on, by the subject and the factors that they share.",
+            "Tables to merge in, matched by subject and by the factors that they have in common.",
         ),
         key(
             "change",
@@ -116,12 +120,12 @@ pub const DERIVED: Shape = Shape::Table(&[
         key(
             "share_of_max",
             Shape::Table(&[SHARE_KEYS]),
-            "Values interpolated to shares of each subject's own maximum.",
+            "Values interpolated to percentages of each subject's own maximum.",
         ),
         key(
             "reserve",
             Shape::Table(&[RESERVE_KEYS]),
-            "Adds `reserve`: heart rate as a percentage of the subject's reserve.",
+            "Adds `reserve`: heart rate as a percentage of the subject's heart rate reserve.",
         ),
     ],
     SOURCE_KEYS,
@@ -129,7 +133,7 @@ pub const DERIVED: Shape = Shape::Table(&[
 
 pub const INCLUSION: Shape = Shape::Table(&[
     &[
-        required("measure", Shape::Text, "The column that decides."),
+        required("measure", Shape::Text, "The measure that the rule tests."),
         key("above", BOUND, "Every chosen value must be above this."),
         key("below", BOUND, "Every chosen value must be below this."),
     ],

@@ -11,7 +11,11 @@ const WORDS: Shape = Shape::Several(&Shape::Word);
 const ORDINAL: Shape = Shape::Whole(1.0, f64::INFINITY);
 
 pub const KEYS: &[Key] = &[
-    required("reason", Shape::Text, "Why, for the report."),
+    required(
+        "reason",
+        Shape::Text,
+        "The reason, which the report quotes.",
+    ),
     key(
         "file",
         Shape::Several(&Shape::Text),
@@ -27,18 +31,22 @@ pub const KEYS: &[Key] = &[
     key(
         "pass",
         ORDINAL,
-        "Which pass through that phase, under `repeat`.",
+        "Which repetition of that phase, under `repeat`.",
     ),
-    key("leave_out", Shape::Flag, "Leave all that out."),
+    key(
+        "leave_out",
+        Shape::Flag,
+        "Exclude the file, subject or phase from the analysis.",
+    ),
     key(
         "skipped",
         Shape::Flag,
-        "The phase never took place, so its start and end are not sought.",
+        "The phase never took place, so its start and end are not looked for.",
     ),
     key(
         "ignore_event",
         Shape::Several(&Shape::Either(&[ORDINAL, Shape::Text])),
-        "A stray event, by its number from 1 or by its time.",
+        "An event marker to ignore, by its number from 1 or by its time.",
     ),
     key("from", MOMENT, "The phase's start in this recording."),
     key("to", MOMENT, "The phase's end in this recording."),
@@ -180,7 +188,7 @@ fn check_scope(node: &Node) -> Result<()> {
         ("ignores an event for all phases", "remove `phase`")
     } else if node.has("skipped") && node.has("pass") {
         (
-            "cannot skip a single pass",
+            "cannot skip a single repetition",
             "use `leave_out` in place of `skipped`",
         )
     } else {

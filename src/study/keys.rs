@@ -22,7 +22,7 @@ const MEASUREMENT_KEYS: &[Key] = &[
     key(
         "factors",
         Shape::Several(&Shape::Text),
-        "The columns that tell a subject's rows apart.",
+        "The columns that distinguish a subject's rows, such as the visit.",
     ),
 ];
 const LABEL_KEYS: &[Key] = &[
@@ -41,7 +41,7 @@ const FIGURE_KEYS: &[Key] = &[
     key(
         "over_time",
         Shape::Flag,
-        "With false, each epoch's one spectrum in place of its course over time.",
+        "With false, one spectrum for each epoch in place of the time-frequency plot.",
     ),
 ];
 
@@ -91,7 +91,7 @@ pub const FIRST_KEYS: &[Key] = &[
     key(
         "methods",
         Shape::Named(&Shape::Table(&[method::BEAT_KEYS, method::MEASURE_KEYS])),
-        "Ways to measure an epoch.",
+        "Named sets of settings for artefact correction and the HRV measures.",
     ),
     key(
         "recordings",
@@ -105,7 +105,7 @@ pub const FIRST_KEYS: &[Key] = &[
     key(
         "protocols",
         Shape::Named(&Shape::Table(&[protocol::KEYS])),
-        "Ways to cut a recording into phases and epochs.",
+        "Named protocols, which divide a recording into phases and epochs.",
     ),
     key(
         "measurements",
@@ -120,7 +120,7 @@ pub const FIRST_KEYS: &[Key] = &[
     key(
         "inclusion",
         Shape::Several(&derived::INCLUSION),
-        "Rules that a subject must meet to be analysed.",
+        "Inclusion criteria that a subject must meet to be analysed.",
     ),
     key(
         "derived",
@@ -139,7 +139,8 @@ pub const LAST_KEYS: &[Key] = &[
     key(
         "sensitivity",
         Shape::Table(&[sensitivity::KEYS]),
-        "Other methods to run the study under; an empty table tries 24.",
+        "A sensitivity analysis: other settings to repeat the study with. An empty table tries \
+            24 combinations.",
     ),
     key(
         "reporting",

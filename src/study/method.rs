@@ -71,17 +71,18 @@ pub const BEAT_KEYS: &[Key] = &[
     key(
         "preset",
         Shape::Choice(Method::preset_names),
-        "Where unset keys come from; by default `standard`.",
+        "The preset that gives every setting not written here; by default `standard`.",
     ),
     key(
         "correction",
         Shape::Choice(|| words(&CORRECTIONS)),
-        "How artefacts are found and mended.",
+        "The method of artefact detection and correction.",
     ),
     key(
         "shape_check",
         Shape::Flag,
-        "With false, a waveform's beats are not told by their shape as ectopic or as noise.",
+        "With false, a waveform's beats are not classified as ectopic or as noise by their \
+            morphology.",
     ),
     key(
         "rhythm_check",
@@ -97,7 +98,7 @@ pub const BEAT_KEYS: &[Key] = &[
     key(
         "rr_range",
         Shape::Range,
-        "The shortest and longest interval in ms; any other is a gap.",
+        "The shortest and longest accepted RR interval in ms; any other is treated as a gap.",
     ),
 ];
 
@@ -105,22 +106,22 @@ pub const MEASURE_KEYS: &[Key] = &[
     key(
         "max_gap_pct",
         Shape::Number(0.0, 100.0),
-        "The most of an epoch's time that may lie in gaps.",
+        "The largest percentage of an epoch's time that may lie in gaps.",
     ),
     key(
         "max_corrected_pct",
         Shape::Number(0.0, 100.0),
-        "The most of an epoch's beats that may be corrected.",
+        "The largest percentage of an epoch's beats that may be corrected.",
     ),
     key(
         "min_beats",
         Shape::Whole(1.0, f64::INFINITY),
-        "The fewest intervals that make an epoch.",
+        "The minimum number of RR intervals in an epoch.",
     ),
     key(
         "spectrum",
         Shape::Choice(|| words(&SPECTRA)),
-        "How power is estimated.",
+        "The method of spectral estimation.",
     ),
     key(
         "resample_hz",
@@ -130,40 +131,41 @@ pub const MEASURE_KEYS: &[Key] = &[
     key(
         "interpolation",
         Shape::Choice(|| words(&INTERPOLATIONS)),
-        "How the intervals are joined up for resampling.",
+        "How the RR intervals are interpolated for resampling.",
     ),
     key(
         "gap_bridge",
         Shape::Choice(|| words(&GAP_BRIDGES)),
-        "How a spectrum crosses a gap; `spline` makes up power.",
+        "How gaps are filled before spectral analysis; `spline` adds spurious power.",
     ),
     key(
         "max_spectrum_gap_pct",
         Shape::Number(0.0, 100.0),
-        "The most gap that an epoch with a spectrum may have; unset, `max_gap_pct` decides.",
+        "The largest percentage of gaps at which a spectrum is still computed; by default \
+            `max_gap_pct`.",
     ),
     key(
         "detrend_scope",
         Shape::Choice(|| words(&DETREND_SCOPES)),
-        "The measures that smoothness priors act on, under Kubios's conventions.",
+        "The measures that smoothness-priors detrending applies to, under Kubios's conventions.",
     ),
     key(
         "detrend",
         Shape::Choice(|| words(&DETRENDS)),
-        "The trend that is removed before the spectrum.",
+        "The trend that is removed before spectral analysis.",
     ),
     key(
         "window",
         Shape::Either(&[Shape::Whole(8.0, f64::INFINITY), Shape::Duration]),
-        "The window, in samples or as a duration.",
+        "The length of the spectral window, in samples or as a duration.",
     ),
     key(
         "vlf",
         Shape::Range,
-        "The very low band in Hz, if one is wanted.",
+        "The very-low-frequency (VLF) band in Hz, if one is wanted.",
     ),
-    key("lf", Shape::Range, "The low band in Hz."),
-    key("hf", Shape::Range, "The high band in Hz."),
+    key("lf", Shape::Range, "The low-frequency (LF) band in Hz."),
+    key("hf", Shape::Range, "The high-frequency (HF) band in Hz."),
     key(
         "log",
         Shape::Choice(|| words(&LOGARITHMS)),
@@ -172,12 +174,12 @@ pub const MEASURE_KEYS: &[Key] = &[
     key(
         "min_cycles",
         Shape::Number(0.0, f64::INFINITY),
-        "The fewest cycles of a band's lower edge that a window must hold.",
+        "The minimum number of cycles of a band's lowest frequency that a window must hold.",
     ),
     key(
         "lambda",
         Shape::Number(1.0, 1e6),
-        "The smoothness of the smoothness-priors trend.",
+        "The smoothing parameter λ of smoothness-priors detrending.",
     ),
     key(
         "ar_order",
@@ -187,18 +189,22 @@ pub const MEASURE_KEYS: &[Key] = &[
     key(
         "dfa_short",
         Shape::Range,
-        "The least and the greatest box of `dfa_a1`, in beats.",
+        "The smallest and largest box size of `dfa_a1`, in beats.",
     ),
-    key("dfa_long", Shape::Range, "The same for `dfa_a2`."),
+    key(
+        "dfa_long",
+        Shape::Range,
+        "The smallest and largest box size of `dfa_a2`, in beats.",
+    ),
     key(
         "conventions",
         Shape::Choice(|| words(&CONVENTIONS)),
-        "Whose rules hold for the grid, the segments and a band's edges.",
+        "Whose conventions are followed for resampling times, Welch segments and band limits.",
     ),
     key(
         "smoothing",
         Shape::Whole(1.0, 99.0),
-        "The odd number of bins that Welch's estimate is averaged over.",
+        "The odd number of frequency bins that Welch's estimate is averaged over.",
     ),
     key(
         "min_coherence",
@@ -208,12 +214,12 @@ pub const MEASURE_KEYS: &[Key] = &[
     key(
         "rr_exponent",
         Shape::Number(0.0, 8.0),
-        "The power of mean RR that the `_adj` measures divide an amplitude by.",
+        "The exponent of mean RR by which the `_adj` measures divide an amplitude, such as RMSSD.",
     ),
     key(
         "correct_for_rr",
         Shape::Flag,
-        "Whether SDNN, RMSSD and the band powers are themselves corrected in that way.",
+        "Whether SDNN, RMSSD and the band powers are themselves corrected for mean RR.",
     ),
     key(
         "measures",
@@ -299,7 +305,7 @@ pub fn resolve(written: &Node, problems: &mut Problems) -> ResolvedMethod {
         problems.push(
             Problem::new(
                 fault,
-                format!("change `{key}`, or the key that it clashes with"),
+                format!("change `{key}`, or the key that it conflicts with"),
             )
             .at(&written.place_of(key)),
         );

@@ -33,12 +33,12 @@ pub const MOMENT: Shape = Shape::Either(&[
         key(
             "peak",
             Shape::Text,
-            "A channel, or `hr`, whose greatest value from here on marks the moment.",
+            "A channel, or `hr`, whose maximum from here on marks the time.",
         ),
         key(
             "within",
             Shape::Duration,
-            "How far on the `peak` is sought; by default to the end.",
+            "How far ahead to look for the `peak`; by default to the end of the recording.",
         ),
         key(
             "channel",
@@ -63,7 +63,7 @@ pub const MOMENT: Shape = Shape::Either(&[
         key(
             "offset",
             Shape::Time,
-            "So much later, or earlier if negative.",
+            "A time to add, such as `30s`; a negative one moves it earlier.",
         ),
     ]]),
 ]);
@@ -182,7 +182,7 @@ fn landmark(node: &Node) -> Result<(Moment, String)> {
             Ok((Moment::channel_crosses(&channel, level, false), words))
         }
         _ => Err(Problem::new(
-            "these keys do not make a moment",
+            "these keys do not define a start or an end",
             "give `event`, `clock`, `elapsed` or `peak`, or `channel` with one of `becomes`, \
              `above` and `below`",
         )),

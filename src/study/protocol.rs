@@ -27,9 +27,13 @@ const EXTREME_KEYS: &[Key] = &[
     key(
         "min",
         Shape::Text,
-        "`rr`, `hr`, a band or a channel, whose least value is wanted.",
+        "`rr`, `hr`, a band or a channel, whose minimum is wanted.",
     ),
-    key("max", Shape::Text, "The same for the greatest value."),
+    key(
+        "max",
+        Shape::Text,
+        "`rr`, `hr`, a band or a channel, whose maximum is wanted.",
+    ),
     key(
         "before",
         Shape::Text,
@@ -41,24 +45,33 @@ pub const CUT_KEYS: &[Key] = &[
     key(
         "per",
         Shape::Text,
-        "Cut at each change of this channel, which becomes a factor.",
+        "Start a new stage at each change of this channel, such as workload, which becomes a \
+            factor.",
     ),
-    key("first", Shape::Length, "Keep so much of the start."),
-    key("last", Shape::Length, "Keep so much of the end."),
+    key(
+        "first",
+        Shape::Length,
+        "Analyse only this length at the start, such as `2min`.",
+    ),
+    key(
+        "last",
+        Shape::Length,
+        "Analyse only this length at the end, such as `2min`.",
+    ),
     key(
         "from",
         Shape::Time,
-        "Keep from so long after the start; a negative time counts from the end.",
+        "Analyse from this time after the start; a negative time counts from the end.",
     ),
     key(
         "to",
         Shape::Time,
-        "Keep up to so long after the start; a negative time counts from the end.",
+        "Analyse up to this time after the start; a negative time counts from the end.",
     ),
     key(
         "every",
         Shape::Length,
-        "Tile with epochs of this length, and drop the remainder.",
+        "Divide into consecutive epochs of this length, and drop the remainder.",
     ),
     key(
         "length",
@@ -88,7 +101,7 @@ const EPOCH_KEYS: &[Key] = &[
     key(
         "extremes",
         Shape::Several(&Shape::Table(&[EXTREME_KEYS])),
-        "Least and greatest values to find, with their times.",
+        "Minima and maxima to find, with their times.",
     ),
 ];
 
@@ -111,7 +124,7 @@ pub const KEYS: &[Key] = &[
     key(
         "repeat",
         Shape::Text,
-        "The name of a factor that numbers each pass through the phases.",
+        "The name of a factor that numbers each repetition of the phases.",
     ),
     key(
         "epochs",
@@ -180,7 +193,7 @@ impl ProtocolSpec {
             None => !self.has_phases_from_data(),
         };
         if opens_once && let Some(repeat) = &self.repeat {
-            let cause = "these phases cannot come round again";
+            let cause = "these phases cannot repeat";
             let remedy = "begin the first phase at an event or a channel's change";
             problems.push(Problem::new(cause, remedy).at(&repeat.place));
         }
@@ -238,7 +251,7 @@ impl ProtocolSpec {
             let written = node.get(key)?;
             self.channels.extend(channel_of(written));
             if self.repeat.is_some() && written.has("peak") && !written.has("within") {
-                let cause = "every pass would look for its peak to the end of the recording";
+                let cause = "every repetition would look for its peak to the end of the recording";
                 let remedy = "add `within`, such as \"3min\"";
                 problems.push(Problem::new(cause, remedy).at(&written.place));
             }
@@ -300,7 +313,10 @@ impl ProtocolSpec {
     ) -> Option<Extreme> {
         at_most_one(node, &["min", "max"], problems);
         let Some(of) = node.name("min").or(node.name("max")) else {
-            let problem = Problem::new("this extreme is of nothing", "give `min` or `max`");
+            let problem = Problem::new(
+                "this extreme does not say what to find",
+                "give `min` or `max`",
+            );
             problems.push(problem.at(&node.place));
             return None;
         };

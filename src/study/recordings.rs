@@ -38,17 +38,17 @@ pub const TEXT_KEYS: &[Key] = &[
     key(
         "encoding",
         Shape::Text,
-        "The code page of text that is not Unicode; by default `windows-1252`.",
+        "The character encoding of text that is not Unicode; by default `windows-1252`.",
     ),
     key(
         "decimal",
         Shape::Choice(|| words(&DECIMALS)),
-        "The decimal mark, where the file leaves it open.",
+        "The decimal mark, where the file is ambiguous.",
     ),
     key(
         "dates",
         Shape::Choice(|| words(&DATES)),
-        "The order of day and month, where the file leaves it open.",
+        "The order of day and month, where the file is ambiguous.",
     ),
     key(
         "utc_offset",
@@ -67,22 +67,23 @@ pub const READ_KEYS: &[Key] = &[
     key(
         "values",
         Shape::Choice(|| words(&VALUES)),
-        "What a lone column holds, where the file leaves it open.",
+        "What a single column holds, where the file is ambiguous.",
     ),
     key(
         "unit",
         Shape::Choice(|| words(&UNITS)),
-        "The unit of the intervals or beat times, or of a waveform's timer.",
+        "The unit of the intervals or beat times, or of a waveform's time column.",
     ),
     key(
         "rate_hz",
         Shape::Number(1e-3, 1e9),
-        "The rate of sample numbers, or of samples that have no times.",
+        "The sampling rate in Hz, for beats given as sample numbers or a waveform without times.",
     ),
     key(
         "ecg",
         Shape::Word,
-        "A waveform's ECG channel, by name or number; by default the only one that is named so.",
+        "A waveform's ECG channel, by name or number; by default its only channel, or the one \
+            with ECG or EKG in its name.",
     ),
     key(
         "pulse",
@@ -99,7 +100,7 @@ pub const READ_KEYS: &[Key] = &[
     key(
         "breathing_signal",
         Shape::Choice(|| words(&BREATHING)),
-        "What that channel measures; by default volume.",
+        "What the breathing channel measures; by default volume.",
     ),
     key(
         "channels",
@@ -182,18 +183,19 @@ pub const KEYS: &[Key] = &[
             Shape::Text,
             Shape::Table(&[NOTE_KEYS, EVENT_KEYS, TEXT_KEYS]),
         ]),
-        "A file of timed notes for each recording.",
+        "A file of event markers for each recording.",
     ),
     key(
         "times",
         Shape::Either(&[Shape::Text, Shape::Table(&[LOG_KEYS, TEXT_KEYS])]),
-        "A log with a row for each subject or visit, whose times a moment takes as `{column}`.",
+        "A log with a row for each subject or visit, whose times a phase's start or end takes as \
+            `{column}`.",
     ),
     key(
         "start",
         Shape::Text,
-        "The time of day at the recording's zero; `{column}` takes it from `times` or the subject \
-         table.",
+        "The time of day at which the recording began; `{column}` takes it from `times` or the \
+            subject table.",
     ),
     key(
         "breathing_file",
@@ -310,7 +312,7 @@ fn refuse_clashing_keys(node: &Node, options: &ReadOptions, problems: &mut Probl
     match (options.values, options.rate_hz, options.unit) {
         (Some(BeatValues::BeatSamples), None, _) => refuse(
             "values",
-            "sample numbers need the rate that they count at",
+            "sample numbers need a sampling rate",
             "add `rate_hz` (as a flag, --rate-hz)",
         ),
         (Some(BeatValues::BeatSamples), _, Some(_)) => {

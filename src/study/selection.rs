@@ -15,8 +15,8 @@ pub const SELECTION: Shape = Shape::Named(&Shape::Either(&[
             Shape::Several(&Shape::Word),
             "The values to leave out.",
         ),
-        key("min", BOUND, "The least value to keep."),
-        key("max", BOUND, "The greatest value to keep."),
+        key("min", BOUND, "The lowest value to keep."),
+        key("max", BOUND, "The highest value to keep."),
     ]]),
 ]));
 

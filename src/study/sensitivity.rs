@@ -14,7 +14,7 @@ pub const KEYS: &[Key] = &[
     key(
         "correction",
         Shape::Several(&Shape::Choice(|| words(&CORRECTIONS))),
-        "The corrections to try.",
+        "The methods of artefact correction to try.",
     ),
     key(
         "interpolation",
@@ -24,22 +24,22 @@ pub const KEYS: &[Key] = &[
     key(
         "detrend",
         Shape::Several(&Shape::Choice(|| words(&DETRENDS))),
-        "The trends to try removing.",
+        "The methods of detrending to try.",
     ),
     key(
         "spectrum",
         Shape::Several(&Shape::Choice(|| words(&SPECTRA))),
-        "The estimators to try.",
+        "The methods of spectral estimation to try.",
     ),
     key(
         "lf",
         Shape::Several(&Shape::Range),
-        "The low bands to try, as a list of [low, high].",
+        "The LF bands to try, as a list of [low, high].",
     ),
     key(
         "hf",
         Shape::Several(&Shape::Range),
-        "The high bands to try, likewise.",
+        "The HF bands to try, as a list of [low, high].",
     ),
     key(
         "correct_for_rr",

@@ -110,7 +110,7 @@ impl Shape {
                 )
             }
             Self::Several(Self::Table(_)) => "a list of tables".into(),
-            Self::Several(one) => format!("{}, or a list of such", one.describe()),
+            Self::Several(one) => format!("{}, or a list of these", one.describe()),
             Self::Named(_) | Self::Table(_) => "a table of `key = value`".into(),
             Self::Either(shapes) => shapes
                 .iter()

@@ -117,7 +117,7 @@ test("the mouse shifts a boundary and excludes a stretch", async (context) => {
   await hasEdits(1);
   await drag("#tachogram", 10, 12, [0, length]);
   await press("Delete");
-  await page.getByText("A stretch is chosen").waitFor();
+  await page.getByText("A segment is selected").waitFor();
   await press("x");
   await hasEdits(2);
   near(column("end_s")[0], 50, 0.1);

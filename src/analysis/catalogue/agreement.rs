@@ -169,7 +169,7 @@ fn check(analysis: &Analysis) -> Vec<Problem> {
         (Some(_), 1..) => (
             "within",
             "`agreement` takes `predictor` or `within`, and not both",
-            "remove one, or use `by` to run it apart for each level",
+            "remove one, or use `by` to run it separately for each level",
         ),
         (None, 2..) => (
             "within",

@@ -44,7 +44,7 @@ const UNITS: [(&str, Unit); 2] = [("subjects", Unit::Subjects), ("rows", Unit::R
 const P_FROM: Key = key(
     "p_from",
     Shape::Choice(|| words(&UNITS)),
-    "What the p and interval of `rmcorr` take as independent; by default the subjects.",
+    "The independent units for the p and confidence interval of `rmcorr`; by default the subjects.",
 );
 
 /// With fewer effective subjects than this share of all, the test has lost much of its power.

@@ -27,7 +27,7 @@ pub const TEST: TestKind = TestKind {
 const DEGREE: Key = key(
     "degree",
     Shape::Whole(1.0, 2.0),
-    "1 for a line, 2 for a parabola.",
+    "The degree of the polynomial: 1 is linear, 2 quadratic.",
 );
 
 const REGRESSION: Procedure = Procedure {

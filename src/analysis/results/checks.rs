@@ -59,7 +59,7 @@ pub fn can_join(frame: &Frame, other: &Frame, keys: &[String]) -> Result<()> {
     let matches = frame.matching_rows(other, keys)?;
     if frame.rows() > 0 && matches.iter().all(Option::is_none) {
         return Err(Problem::new(
-            format!("no row of `{right}` agrees with one of `{left}` in {key_list}"),
+            format!("no row of `{right}` matches one of `{left}` in {key_list}"),
             "spell the levels alike in both",
         ));
     }

@@ -31,7 +31,8 @@ fn unused_keys(analysis: &Analysis) -> Vec<Problem> {
     let test = analysis.test;
     let refuse = |key: &str| {
         let remedy = if matches!(key, "within" | "between") {
-            "use `by` to run it apart for each level, or choose a test that takes this factor"
+            "use `by` to run it separately for each level, or choose a test that takes this \
+                factor"
         } else {
             "remove it"
         };

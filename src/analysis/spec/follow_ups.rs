@@ -34,7 +34,7 @@ pub fn check(analysis: &Analysis) -> Vec<Problem> {
     } else if uses_range(analysis) && analysis.pairs != Some(Pairs::All) {
         problems.push(analysis.refusal(
             "pairs",
-            format!("`{word}` allows for all pairs of levels"),
+            format!("`{word}` adjusts for all pairs of levels"),
             "remove `pairs`, or adjust these pairs by `holm` or `bonferroni`",
         ));
     } else if uses_range(analysis) && analysis.family != Family::Stratum {

@@ -16,27 +16,35 @@ pub const UNIVERSAL_KEYS: [&str; 4] = ["measures", "where", "by", "aggregate"];
 
 /// Those, and the keys that a test takes by naming them in `needs` or `takes`.
 const COMMON_KEYS: &[Key] = &[
-    key("measures", COLUMNS, "The columns to analyse."),
+    key(
+        "measures",
+        COLUMNS,
+        "The measures (dependent variables) to analyse.",
+    ),
     key(
         "where",
         SELECTION,
         "The rows to use, as column = value or list.",
     ),
-    key("within", COLUMNS, "The factors that vary within a subject."),
+    key(
+        "within",
+        COLUMNS,
+        "The within-subject (repeated-measures) factors.",
+    ),
     key(
         "between",
         COLUMNS,
-        "The factors that divide subjects into groups.",
+        "The between-subject factors, which divide subjects into groups.",
     ),
     key(
         "by",
         COLUMNS,
-        "Run the analysis apart for each level of these factors.",
+        "Run the analysis separately for each level of these factors.",
     ),
     key(
         "covariates",
         COLUMNS,
-        "Numbers or categories to adjust for.",
+        "The covariates to adjust for, numeric or categorical.",
     ),
     key(
         "baseline",
@@ -46,7 +54,7 @@ const COMMON_KEYS: &[Key] = &[
     key(
         "predictor",
         Shape::Text,
-        "The column that a regression or correlation sets each measure against.",
+        "The predictor (x variable) of a regression or correlation.",
     ),
     key(
         "aggregate",
@@ -56,12 +64,12 @@ const COMMON_KEYS: &[Key] = &[
     key(
         "pairs",
         Shape::Choice(|| words(&PAIRS)),
-        "The levels to compare; after an overall test, this asks for follow-ups.",
+        "The levels to compare; after an overall test, this asks for post hoc tests.",
     ),
     key(
         "simple",
         Shape::Text,
-        "Also test the other factors within each level of this one.",
+        "Simple effects: also test the other factors within each level of this one.",
     ),
     key(
         "trends",
@@ -71,7 +79,7 @@ const COMMON_KEYS: &[Key] = &[
     key(
         "adjust",
         Shape::Choice(|| words(&ADJUSTMENTS)),
-        "How to allow for several comparisons.",
+        "The adjustment for multiple comparisons.",
     ),
     key(
         "family",
@@ -81,7 +89,7 @@ const COMMON_KEYS: &[Key] = &[
     key(
         "sphericity",
         Shape::Choice(|| words(&SPHERICITY)),
-        "The correction that the report shows; by default Greenhouse-Geisser.",
+        "The sphericity correction that the report shows; by default Greenhouse-Geisser.",
     ),
 ];
 
@@ -99,7 +107,7 @@ const KEYS: &[Key] = &[
     key(
         "join",
         COLUMNS,
-        "Tables to join on, by the subject and the factors that they share.",
+        "Tables to merge in, matched by subject and by the factors that they have in common.",
     ),
     key(
         "class",
@@ -107,11 +115,15 @@ const KEYS: &[Key] = &[
         "For `curve-shape`: the name of the factor that holds each subject's class; by \
          default `shape`.",
     ),
-    key("across", COLUMNS, "The factors that go across its table."),
+    key(
+        "across",
+        COLUMNS,
+        "The factors whose levels form the columns of its table.",
+    ),
     key(
         "marks_from",
         COLUMNS,
-        "Other analyses of the same cells, whose results also mark its table.",
+        "Other analyses of the same cells, whose significance marks also appear in its table.",
     ),
     key(
         "figure",

@@ -16,7 +16,7 @@ use crate::table::cells::marked;
 pub fn command() -> Command {
     subcommand(
         "beats",
-        "Lists a recording's beats, with what correction made of each",
+        "Lists a recording's beats, and how artefact correction treated each",
         "vagal beats my-study/rr/01_before.csv --format csv",
     )
     .arg(path_arg("file", "FILE", "The recording").required(true))

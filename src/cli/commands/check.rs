@@ -9,7 +9,8 @@ use crate::cli::terminal::{Format, emit, print, tell};
 pub fn command() -> Command {
     subcommand(
         "check",
-        "Finds every problem of a study without computing, and shows who has which recordings",
+        "Checks a study for problems without running it, and shows which recordings each subject \
+            has",
         "vagal check my-study/study.toml",
     )
     .args(study_args())

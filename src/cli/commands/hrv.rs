@@ -26,7 +26,7 @@ use crate::table::cells::marked;
 pub fn command() -> Command {
     subcommand(
         "hrv",
-        "Measures recordings, with no study file",
+        "Computes HRV measures of recordings, without a study file",
         "vagal hrv my-study/rr/01_before.csv --every 2min",
     )
     .arg(

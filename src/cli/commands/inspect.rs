@@ -17,7 +17,7 @@ use crate::study::recordings::{READ_KEYS, TEXT_KEYS, read_options};
 pub fn command() -> Command {
     subcommand(
         "inspect",
-        "Says what format a file is in, and lists its channels",
+        "Shows a file's format, device, channels and sampling rates",
         "vagal inspect my-study/rr/01_before.csv",
     )
     .arg(path_arg("file", "FILE", "The recording").required(true))

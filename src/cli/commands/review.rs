@@ -14,7 +14,7 @@ pub fn command() -> Command {
         .value_parser(value_parser!(u16));
     subcommand(
         "review",
-        "Serves a page, on this computer only, for looking at beats and mending them",
+        "Serves a page, on this computer only, for inspecting and correcting beats",
         "vagal review my-study/study.toml",
     )
     .args(study_args())

@@ -22,9 +22,15 @@ pub fn command() -> Command {
             .long("shard")
             .value_name("I/N")
             .value_parser(value_parser!(Shard))
-            .help("Compute only the Ith of N shares of the files, into the cache; a plain run then collects them"),
-        switch("slurm", "Submit the recordings as a job array, and the statistics as a dependent job")
-            .conflicts_with("shard"),
+            .help(
+                "Compute only the Ith of N parts of the files, into the cache; a plain run \
+                then collects them",
+            ),
+        switch(
+            "slurm",
+            "Submit the recordings as a job array, and the statistics as a dependent job",
+        )
+        .conflicts_with("shard"),
         Arg::new("tasks")
             .long("tasks")
             .value_name("N")
@@ -40,7 +46,11 @@ pub fn command() -> Command {
             .requires("slurm")
             .help("Passed on to sbatch, as in -- --partition=short --time=2:00:00"),
         // The dependent job, which is told the array's id and its number of tasks.
-        Arg::new("after-array").long("after-array").num_args(2).value_parser(value_parser!(usize)).hide(true),
+        Arg::new("after-array")
+            .long("after-array")
+            .num_args(2)
+            .value_parser(value_parser!(usize))
+            .hide(true),
     ];
     subcommand(
         "run",
@@ -54,8 +64,11 @@ pub fn command() -> Command {
         "Leave out the recordings that fail, and name them in the report",
     ))
     .arg(
-        switch("no-cache", "Compute everything, and keep none of it")
-            .conflicts_with_all(["shard", "slurm"]),
+        switch(
+            "no-cache",
+            "Recompute everything, and store nothing in the cache",
+        )
+        .conflicts_with_all(["shard", "slurm"]),
     )
     .arg(jobs_arg())
     .next_help_heading("Cluster")

@@ -31,40 +31,44 @@ const SHOWN: [&str; 8] = [
 pub fn command() -> Command {
     let example = "vagal stats paired-t my-study/results/epochs.csv \
                    --measure rmssd --within phase --by visit";
-    subcommand("stats", "Runs one analysis on any long table", example)
-        .arg(
-            Arg::new("test")
-                .value_name("TEST")
-                .required(true)
-                .help("The test")
-                .value_parser(PossibleValuesParser::new(analysis::catalogue::names())),
+    subcommand(
+        "stats",
+        "Runs one statistical analysis on any table in long format",
+        example,
+    )
+    .arg(
+        Arg::new("test")
+            .value_name("TEST")
+            .required(true)
+            .help("The test")
+            .value_parser(PossibleValuesParser::new(analysis::catalogue::names())),
+    )
+    .arg(
+        path_arg(
+            "table",
+            "TABLE",
+            "A table with a row for each subject and condition",
         )
-        .arg(
-            path_arg(
-                "table",
-                "TABLE",
-                "A table with a row for each subject and condition",
-            )
-            .required(true),
-        )
-        .arg(
-            Arg::new("subject")
-                .long("subject")
-                .value_name("COLUMN")
-                .help("The column of subjects; by default `subject` or `id`"),
-        )
-        .arg(
-            Arg::new("levels")
-                .long("levels")
-                .value_name("FACTOR=A,B")
-                .action(ArgAction::Append)
-                .help("The order of a factor's levels; the first is the reference"),
-        )
-        .arg(format_arg())
-        .args(args(&TEST_KEYS, "Analysis"))
-        .mut_arg("measures", |arg| arg.long("measure").alias("measures"))
-        .mut_arg("covariates", |arg| arg.alias("covariate"))
-        .args(args(TEXT_KEYS, "Reading"))
+        .required(true),
+    )
+    .arg(
+        Arg::new("subject")
+            .long("subject")
+            .value_name("COLUMN")
+            .help("The column of subjects; by default `subject` or `id`"),
+    )
+    .arg(
+        Arg::new("levels")
+            .long("levels")
+            .value_name("FACTOR=A,B")
+            .action(ArgAction::Append)
+            .help("The order of a factor's levels; the first is the reference"),
+    )
+    .arg(format_arg())
+    .args(args(&TEST_KEYS, "Analysis"))
+    .mut_arg("measures", |arg| arg.long("measure").alias("measures"))
+    .mut_arg("covariates", |arg| arg.alias("covariate"))
+    .args(args(TEXT_KEYS, "Reading"))
 }
 
 pub fn execute(matches: &ArgMatches) -> Outcome {

@@ -106,7 +106,7 @@ fn relay(job: &Submitted, log: &Path, out: &Path) -> std::result::Result<String,
     if !job.has_succeeded {
         let problem = Problem::new(
             format!("job {} did not write the results", job.id),
-            "mend the cause and run the same command again; what has finished is kept",
+            "fix the cause and run the same command again; what has finished is kept",
         );
         return Err(Failure::Refused(format!("{said}{}", problem.render(None))));
     }

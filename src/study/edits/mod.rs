@@ -358,7 +358,7 @@ impl Edits {
         Err(self.problem(
             *line,
             format!("{}{others}", first.cause),
-            format!("{}, or do without this edit", first.remedy),
+            format!("{}, or remove this edit", first.remedy),
         ))
     }
 

@@ -38,7 +38,7 @@ pub fn save<T>(
     replace(&new.path, &new.text).map_err(|error| {
         Problem::new(
             format!("{} cannot be written: {error}", new.path.display()),
-            "check the free space and your rights there",
+            "check the free disk space, and that you may write to that folder",
         )
     })?;
     Ok(accepted)

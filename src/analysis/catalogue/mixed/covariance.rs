@@ -40,7 +40,8 @@ const STRUCTURES: &[(&str, Structure)] = &[
 pub const COVARIANCE: Key = key(
     "covariance",
     Shape::Choice(|| words(STRUCTURES)),
-    "How a subject's values vary together; the default, `robust`, assumes nothing.",
+    "The covariance structure of a subject's repeated values; the default, `robust`, assumes \
+        nothing.",
 );
 
 const ROBUST: Procedure = Procedure {

@@ -18,7 +18,7 @@ const CHOICES: &[(&str, Varying)] = &[("split", Varying::Split), ("unsplit", Var
 pub const VARYING: Key = key(
     "varying_covariates",
     Shape::Choice(|| words(CHOICES)),
-    "Whether a covariate that changes has one slope within subjects and another between them.",
+    "Whether a time-varying covariate has separate within-subject and between-subject slopes.",
 );
 
 /// Subjects' means that differ by less than this share of a covariate's range are equal.

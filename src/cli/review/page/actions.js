@@ -35,8 +35,8 @@ const chosenTime = (/** @type {State} */ state) => state.recording.beats.times[s
  * @param {State} state
  */
 function oneBeat(state) {
-  if (state.stretch) throw new Error("a stretch is chosen: press x to exclude it, or click one beat");
-  if (!holds(state.view, state.cursor)) throw new Error("the chosen beat is out of view: click one first");
+  if (state.stretch) throw new Error("a segment is selected: press x to exclude it, or click one beat");
+  if (!holds(state.view, state.cursor)) throw new Error("the selected beat is out of view: click one first");
   return chosenTime(state);
 }
 
@@ -125,19 +125,19 @@ export const ACTIONS = [
   { name: "Previous flag", keys: ["p"], run: seek(-1) },
   { name: "Next flag", keys: ["n"], run: seek(1) },
   { name: "Page back", keys: ["PageUp"], run: page(-1) },
-  { name: "Page on", keys: ["PageDown"], run: page(1) },
+  { name: "Page forward", keys: ["PageDown"], run: page(1) },
   { name: "Zoom in", keys: ["+", "="], run: zoom(0.5) },
   { name: "Zoom out", keys: ["-"], run: zoom(2) },
   {
-    name: "Fit stretch or epoch",
+    name: "Fit segment or epoch",
     keys: ["z"],
     run: (state) => state.show(state.stretch ?? state.recording.epochs[state.epoch].span),
   },
   { name: "Show all", keys: ["0"], run: (state) => state.show(state.whole()) },
   { name: "Add beat", keys: ["a"], run: add },
   { name: "Remove beat", keys: ["Delete", "Backspace"], run: (state) => ({ remove: oneBeat(state) }) },
-  { name: "Move 4 ms back", keys: [","], run: nudge(-NUDGE_S) },
-  { name: "Move 4 ms on", keys: ["."], run: nudge(NUDGE_S) },
+  { name: "Move 4 ms earlier", keys: [","], run: nudge(-NUDGE_S) },
+  { name: "Move 4 ms later", keys: ["."], run: nudge(NUDGE_S) },
   { name: "Keep as read", keys: ["k"], run: onStretch("keep", [KIND.corrected, KIND.ectopic, KIND.noise]) },
   { name: "Exclude", keys: ["x"], run: onStretch("exclude") },
   { name: "Shift boundary here", keys: ["b"], run: shift },

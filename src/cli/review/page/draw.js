@@ -126,5 +126,5 @@ export function spectrum(canvas, state) {
     (i) => points[2 * i],
     (i) => points[2 * i + 1],
   );
-  if (state.spectrum && !points.length) plot.text("This epoch has no density to draw.", LEFT + 10, plot.top + 20);
+  if (state.spectrum && !points.length) plot.text("This epoch has no spectrum to draw.", LEFT + 10, plot.top + 20);
 }

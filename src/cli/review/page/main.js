@@ -162,7 +162,7 @@ function redraw() {
     const beat = shown.beat();
     const interval = Number.isNaN(beats.intervals[beat]) ? "no interval" : `RR ${beats.intervals[beat].toFixed(1)} ms`;
     part("selection").textContent = shown.stretch
-      ? `Stretch from ${shown.stretch.map((time) => time.toFixed(3)).join(" to ")} s`
+      ? `Segment from ${shown.stretch.map((time) => time.toFixed(3)).join(" to ")} s`
       : `Beat at ${beats.times[beat].toFixed(3)} s: ${interval}${KIND_NAMES[beats.kinds[beat]]}`;
   });
 }
