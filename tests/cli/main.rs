@@ -10,6 +10,7 @@ mod docs;
 mod draft;
 mod effects;
 mod exceptions;
+mod figures;
 mod finding_files;
 mod follow_ups;
 mod headings;

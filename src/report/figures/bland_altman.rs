@@ -1,9 +1,11 @@
 //! Bland and Altman's plot, with the bias and the limits labelled.
 
-use svg::node::element::Group;
 use vagal_stats::Estimate;
 
-use super::plot::{Axis, INK, Pen, Plot, SIZE, label, line};
+use super::axis::Axis;
+use super::canvas::{Anchor, Canvas, Style};
+use super::plot::{INK, Pen, Plot, SIZE, line};
+use super::text::LINE_HEIGHT;
 use super::{Drawing, colour};
 use crate::analysis::scatter::Scatter;
 use crate::analysis::{Analysed, Points};
@@ -15,10 +17,6 @@ const DOT: Pen = Pen::pale(5.0, 0.55);
 const NO_DIFFERENCE: Pen = Pen::pale(0.6, 0.6);
 const INTERVAL_GREY: &str = "#00000014";
 const LINE_WIDTH: f64 = 1.3;
-/// The room for the lines' labels, to the right of the axes, in pixels.
-const LABEL_WIDTH: f64 = 74.0;
-const LABEL_HEIGHT: f64 = 13.0;
-const LABEL_FONT_SIZE: usize = 11;
 /// Ratios that span more than this factor are marked at powers of two.
 const WIDEST_EVEN_TICKS: f64 = 4.0;
 const MOST_POWERS: usize = 7;
@@ -60,30 +58,28 @@ pub fn of_ratios(analysed: &Analysed, scatter: &Scatter) -> Drawing {
 }
 
 fn draw(analysed: &Analysed, scatter: &Scatter, scale: &Scale) -> Drawing {
-    let panels: Vec<Group> = analysed
+    let panels: Vec<Canvas> = analysed
         .points
         .iter()
         .filter(|points| !points.subjects.is_empty())
         .map(|points| panel(analysed, points, scale))
         .collect();
     let caption = format!(
-        "{} against its {}. The solid line is the {} and the dashed lines are the 95% limits of \
+        "{}. The solid line is the {} and the dashed lines are the 95% limits of \
          agreement, each with its 95% confidence interval in grey",
         scatter.caption,
-        scale.mean.to_lowercase(),
         scale.name.to_lowercase()
     );
     // An even number of panels for each measure keeps the measures in rows of their own.
     let are_in_twos = panels.len().is_multiple_of(2 * analysed.measures.len());
     let mut drawing = Drawing::new(caption, panels, Vec::new());
-    drawing.panel_size.0 += LABEL_WIDTH;
     if are_in_twos {
         drawing.columns = 2;
     }
     drawing
 }
 
-fn panel(analysed: &Analysed, points: &Points, scale: &Scale) -> Group {
+fn panel(analysed: &Analysed, points: &Points, scale: &Scale) -> Canvas {
     let (x, y) = axes(analysed, points, scale);
     let mut plot = Plot::new(SIZE, &condition(analysed, &points.stratum), &x, &y);
     let (left, right) = x.range;
@@ -115,30 +111,31 @@ fn with_lines(
     (left, right): (f64, f64),
     limits: [Estimate; 3],
     scale: &Scale,
-) -> Group {
+) -> Canvas {
     let ends =
         |limit: Estimate| [left, right].map(|x| plot.on_page((x, (scale.position)(limit.value))));
     let [lower, bias, upper] = limits.map(ends);
     let stroke = |ends| line(ends, INK, LINE_WIDTH);
-    let mut group = plot.finish().add(stroke(bias));
+    let mut canvas = plot.finish();
+    canvas.add(stroke(bias));
     for limit in [lower, upper] {
-        group = group.add(stroke(limit).set("stroke-dasharray", "5 4"));
+        canvas.add(stroke(limit).set("stroke-dasharray", "5 4"));
     }
-    // The labels of close lines are moved apart.
+    // The labels of close lines are moved apart, and stay between the title and the ticks.
     let (x, middle) = bias[1];
+    let middle = middle.clamp(LINE_HEIGHT, SIZE.1 - LINE_HEIGHT);
     let heights = [
-        lower[1].1.max(middle + LABEL_HEIGHT),
+        lower[1].1.max(middle + LINE_HEIGHT),
         middle,
-        upper[1].1.min(middle - LABEL_HEIGHT),
+        upper[1].1.min(middle - LINE_HEIGHT),
     ];
     let decimals = decimals_for(limits[0].interval.map_or(1.0, |(low, high)| high - low));
     let names = ["Lower", scale.name, "Upper"];
     for ((name, limit), y) in names.into_iter().zip(limits).zip(heights) {
         let text = format!("{name} {}", fixed(limit.value, decimals));
-        group =
-            group.add(label(&text, x + 5.0, y + 4.0, "start").set("font-size", LABEL_FONT_SIZE));
+        canvas.write(&text, (x + 5.0, y + 4.0), Style::small(Anchor::Start));
     }
-    group
+    canvas
 }
 
 /// The axes, which span the measure's pairs and limits in every panel.
@@ -169,7 +166,11 @@ fn axes(analysed: &Analysed, points: &Points, scale: &Scale) -> (Axis, Axis) {
     if scale.has_unit && !measure.unit.is_empty() {
         y_title += &format!(", {}", measure.unit);
     }
-    let x_title = format!("{} of the two: {}", scale.mean, heading_text(measure));
+    let x_title = format!(
+        "{} ({} of each pair)",
+        heading_text(measure),
+        scale.mean.to_lowercase()
+    );
     (Axis::around(x_title, xs), (scale.axis)(y_title, ys))
 }
 

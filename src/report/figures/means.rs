@@ -2,17 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use svg::node::element::Group;
-
-use super::plot::{Axis, Pen, Plot, SIZE};
-use super::{Drawing, MOST_SUBJECTS, SUBJECT_GREY, colour};
+use super::axis::Axis;
+use super::canvas::Canvas;
+use super::plot::{Pen, Plot, SIZE};
+use super::{Drawing, MOST_SUBJECTS, SUBJECT_GREY, colour, ticks};
 use crate::analysis::{Analysed, Cell, Factor, Levels, Role, log_scale};
+use crate::base::in_mid_sentence;
 use crate::report::layout::levels_of;
 use crate::report::{capitalised, condition, heading_text};
 
 /// More series than this go into panels of their own.
 const MOST_SERIES: usize = 4;
-const MOST_TICKS: usize = 12;
+/// The axis widens to give each name this many pixels, up to so many names.
+const WIDTH_OF_NAME: f64 = 15.0;
+const MOST_NAMES: usize = 50;
 /// With more means than this in a series, its dots would run together.
 const MOST_DOTS: usize = 30;
 
@@ -55,11 +58,7 @@ impl LevelAxis {
             .map(|pair| pair[1] - pair[0])
             .reduce(f64::min)
             .unwrap_or(1.0);
-        let ticks = positions
-            .iter()
-            .copied()
-            .zip(factor.levels.iter().cloned())
-            .step_by(positions.len().div_ceil(MOST_TICKS).max(1));
+        let ticks = positions.iter().copied().zip(factor.levels.iter().cloned());
         let axis = Axis {
             title: capitalised(&heading_text(&factor.heading)),
             range: (
@@ -73,6 +72,15 @@ impl LevelAxis {
             positions,
             gap,
         })
+    }
+
+    fn size_of_plot(&self) -> (f64, f64) {
+        let labels = self.axis.ticks.iter().map(|(_, label)| label.as_str());
+        if ticks::are_numbers(labels) {
+            return SIZE;
+        }
+        let needed = WIDTH_OF_NAME * self.positions.len().min(MOST_NAMES) as f64;
+        (needed.max(SIZE.0), SIZE.1)
     }
 }
 
@@ -141,7 +149,7 @@ impl<'a> Arrangement<'a> {
     }
 
     /// One measure's panels, which share their y axis.
-    fn panels(&self, measure: usize) -> Vec<Group> {
+    fn panels(&self, measure: usize) -> Vec<Canvas> {
         let mut cells: Vec<&Cell> = self.analysed.cells.iter().collect();
         cells.retain(|cell| cell.measure == measure && !cell.values.is_empty());
         let logarithms: Vec<Cell>;
@@ -172,14 +180,15 @@ impl<'a> Arrangement<'a> {
             .collect()
     }
 
-    fn panel(&self, levels: &Levels, cells: &[&Cell], y: &Axis) -> Group {
+    fn panel(&self, levels: &Levels, cells: &[&Cell], y: &Axis) -> Canvas {
         let mut cells = cells.to_vec();
         cells.retain(|cell| levels_of(cell, &self.in_panels) == *levels);
         cells.sort_by_key(|cell| cell.levels[self.along]);
         let series: Vec<_> = (0..self.series.len())
             .map(|index| self.positioned(index, &cells))
             .collect();
-        let mut plot = Plot::new(SIZE, &condition(self.analysed, levels), &self.x.axis, y);
+        let title = condition(self.analysed, levels);
+        let mut plot = Plot::new(self.x.size_of_plot(), &title, &self.x.axis, y);
         for (index, cells) in series.iter().enumerate() {
             let shade = if series.len() == 1 {
                 SUBJECT_GREY
@@ -223,7 +232,10 @@ impl<'a> Arrangement<'a> {
     }
 
     fn caption(&self) -> String {
-        let factor = &self.analysed.factors[self.along].heading.label;
+        let factor = in_mid_sentence(&self.analysed.factors[self.along].heading.label);
+        if self.analysed.has_single_values() {
+            return format!("Individual values by {factor}");
+        }
         let mark = if self.is_repeated {
             "thin line"
         } else {

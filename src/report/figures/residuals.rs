@@ -1,11 +1,12 @@
 //! A model's residuals: against the fitted values, and against the normal distribution.
 
-use svg::node::element::Group;
-
-use super::plot::{Axis, INK, Pen, Plot, SIZE};
+use super::axis::Axis;
+use super::canvas::Canvas;
+use super::plot::{INK, Pen, Plot, SIZE};
 use super::{Drawing, MOST_PANELS, colour};
 use crate::analysis::Analysed;
 use crate::analysis::residuals::Residuals;
+use crate::base::in_mid_sentence;
 use crate::report::{condition, heading_text};
 
 const MOST_POINTS: usize = 400;
@@ -18,20 +19,24 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
     let all = &analysed.residuals;
     let shown = &all[..all.len().min(MOST_PANELS / 2)];
     let subjects = if shown.first()?.is_within_subjects {
-        ", with each subject's own level removed,"
+        ", with each subject's mean removed,"
     } else {
         ""
     };
     let mut caption = format!(
         "Least-squares residuals{subjects} against the fitted values (left) and normal quantiles \
-         (right). A funnel on the left means unequal spread, and a bend on the right skew or \
-         outliers"
+         (right). A funnel on the left suggests unequal variances, and a bend on the right \
+         skewness or outliers"
     );
     if shown.len() < all.len() {
-        caption += &format!("; the first {} of {} models", shown.len(), all.len());
+        caption += &format!(
+            ". The first {} of {} models are shown",
+            shown.len(),
+            all.len()
+        );
     }
     if shown.iter().any(|model| model.points.len() > MOST_POINTS) {
-        caption += "; points near the middle are thinned";
+        caption += ". Only some of the points near the middle are drawn";
     }
     let panels = shown.iter().flat_map(|model| panels(analysed, model));
     Some(Drawing {
@@ -40,8 +45,8 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
     })
 }
 
-fn panels(analysed: &Analysed, model: &Residuals) -> [Group; 2] {
-    let measure = heading_text(&analysed.measures[model.measure]);
+fn panels(analysed: &Analysed, model: &Residuals) -> [Canvas; 2] {
+    let measure = in_mid_sentence(&heading_text(&analysed.measures[model.measure]));
     let title = condition(analysed, &model.stratum);
     let mut by_size = model.points.clone();
     by_size.sort_by(|one, other| one.1.total_cmp(&other.1));

@@ -1,14 +1,17 @@
 //! A measure against a predictor.
 
-use svg::node::element::Group;
 use vagal_pipeline::Measure;
 
-use super::plot::{Axis, Pen, Plot, SIZE};
+use super::axis::Axis;
+use super::canvas::Canvas;
+use super::plot::{Pen, Plot, SIZE};
 use super::{Drawing, MOST_SUBJECTS, SUBJECT_GREY, bland_altman, colour};
-use crate::analysis::scatter::{Axes, Marks};
+use crate::analysis::scatter::{Axes, Marks, Scatter};
 use crate::analysis::{Analysed, Points};
+use crate::base::{list_of, opening_with_name};
 use crate::report::{capitalised, condition, heading_text};
 
+const MOST_NAMED: usize = 6;
 const MOST_POINTS: usize = 3000;
 /// A subject's line through more points than this is a scribble, so dots are drawn.
 const MOST_JOINED: usize = 40;
@@ -34,13 +37,20 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
         .map(|points| panel(analysed, predictor, points))
         .collect();
     Some(Drawing::new(
-        format!("{} against {}", scatter.caption, predictor.label),
+        caption(analysed, predictor, scatter),
         panels,
         Vec::new(),
     ))
 }
 
-fn panel(analysed: &Analysed, predictor: &Measure, points: &Points) -> Group {
+fn caption(analysed: &Analysed, predictor: &Measure, scatter: &Scatter) -> String {
+    let names = analysed.measures.iter();
+    let measures = list_of(names.map(|name| analysed.name_in_prose(name)), MOST_NAMED);
+    let subject = format!("{measures} against {}", analysed.name_in_prose(predictor));
+    format!("{}. {}", opening_with_name(&subject), scatter.caption)
+}
+
+fn panel(analysed: &Analysed, predictor: &Measure, points: &Points) -> Canvas {
     let scatter = points.scatter;
     let (x, y) = axes(analysed, predictor, points);
     let title = points

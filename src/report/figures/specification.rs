@@ -1,9 +1,10 @@
 //! Specification curves (Simonsohn et al., 2020): each variant's effect in order, above its
 //! choices.
 
-use svg::node::element::Group;
-
-use super::plot::{Axis, INK, Pen, Plot, label, line, marks};
+use super::axis::Axis;
+use super::canvas::{Anchor, Canvas, Style};
+use super::plot::{INK, Pen, Plot, line, marks};
+use super::text::{LINE_HEIGHT, SMALL_FONT_SIZE, wrapped};
 use super::{Drawing, colour};
 use crate::analysis::Analysed;
 use crate::assessment::sensitivity::{Comparable, Tested};
@@ -12,12 +13,11 @@ use crate::report::findings::about;
 use crate::study::sensitivity::Sensitivity;
 
 const MOST_TESTS: usize = 4;
-const CURVE: (f64, f64) = (400.0, 220.0);
-/// The room for the names of the choices, beyond the curve's own margin.
-const NAMES_WIDTH: f64 = 125.0;
-/// The rows of choices start in the curve's bottom margin, which has no ticks.
-const FIRST_ROW: f64 = CURVE.1 - 34.0;
-const ROW: f64 = 13.0;
+const CURVE: (f64, f64) = (320.0, 150.0);
+/// The rows of choices start under the curve, which has no ticks.
+const FIRST_ROW: f64 = CURVE.1 + 18.0;
+const ROW: f64 = LINE_HEIGHT;
+const WIDEST_NAME: f64 = 320.0;
 /// The width that the variants' dots share, and the least and greatest size of one.
 const DOTS_WIDTH: f64 = 280.0;
 const DOT_SIZES: (f64, f64) = (1.5, 6.0);
@@ -35,31 +35,31 @@ pub fn draw(sensitivity: &Sensitivity, analysed: &Analysed, tests: &[Tested]) ->
         return None;
     }
     let mut caption = String::from(
-        "The effect under each variant, in order of size and with any 95% interval, above the \
-         choices that made it",
+        "Specification curve. The effect under each variant is shown in order of size, with its \
+         95% confidence interval where there is one, and the dots below mark the variant's \
+         settings",
     );
     if drawn.len() > MOST_TESTS {
         let all = drawn.len();
-        caption += &format!("; {MOST_TESTS} of {all} tests, the least firm significant ones first");
+        caption += &format!(
+            ". Of {all} tests, {MOST_TESTS} are shown, beginning with the least robust significant \
+             ones"
+        );
     }
     // A finding that was made and does not hold matters most.
     drawn.sort_by_key(|tested| (!tested.primary.is_significant(), tested.kept()));
     drawn.truncate(MOST_TESTS);
-    let choices = &sensitivity.choices;
-    let options: usize = choices.iter().map(|choice| choice.options.len()).sum();
-    let rows = options as f64 + 0.5 * choices.len() as f64;
     Some(Drawing {
         caption,
         panels: drawn
             .iter()
             .map(|tested| panel(sensitivity, analysed, tested))
             .collect(),
-        panel_size: (CURVE.0 + NAMES_WIDTH, CURVE.1 - 10.0 + ROW * rows),
         columns: drawn.len().min(2),
         legend: vec![
             ("p < 0.05".into(), colour(0)),
             ("p ≥ 0.05".into(), GREY),
-            ("the study's own method".into(), colour(1)),
+            ("primary analysis".into(), colour(1)),
         ],
     })
 }
@@ -72,7 +72,7 @@ struct Dots<'a> {
     size: f64,
 }
 
-fn panel(sensitivity: &Sensitivity, analysed: &Analysed, tested: &Tested) -> Group {
+fn panel(sensitivity: &Sensitivity, analysed: &Analysed, tested: &Tested) -> Canvas {
     let mut variants: Vec<Comparable> = tested.comparable().collect();
     variants.sort_by(|a, b| a.size.total_cmp(&b.size));
     let x = Axis {
@@ -86,23 +86,48 @@ fn panel(sensitivity: &Sensitivity, analysed: &Analysed, tested: &Tested) -> Gro
     plot.lines([level(0.0)], INK, ZERO_LINE);
     plot.lines(tested.primary.size.map(level), colour(1), PRIMARY_LINE);
 
-    let mut choices = Group::new();
-    for (is_significant, colour) in [(true, colour(0)), (false, GREY)] {
+    let groups = [(true, colour(0)), (false, GREY)].map(|(is_significant, colour)| {
         let ranked = (0..).map(f64::from).zip(&variants);
-        let dots = Dots {
+        Dots {
             variants: ranked
                 .filter(|(_, variant)| variant.outcome.is_significant() == is_significant)
                 .collect(),
             colour,
             size: (DOTS_WIDTH / variants.len() as f64).clamp(DOT_SIZES.0, DOT_SIZES.1),
-        };
+        }
+    });
+    for dots in &groups {
         dots.draw_effects(&mut plot);
-        // The first pass lays the names and rules under the dots of both.
-        let rule = is_significant.then_some(x.range);
-        choices = dots.draw_choices(choices, sensitivity, &plot, rule);
     }
-    let shift = format!("translate({NAMES_WIDTH} 0)");
-    Group::new().add(plot.finish().add(choices).set("transform", shift))
+    let ranks = (0..variants.len()).map(|rank| plot.on_page((rank as f64, 0.0)).0);
+    let places: Vec<f64> = ranks.collect();
+    let mut canvas = plot.finish();
+    draw_choices(&mut canvas, sensitivity, &groups, &places);
+    canvas
+}
+
+/// Adds a row for each option, with a dot under each variant that took it. `places` has the x of
+/// each rank on the page.
+fn draw_choices(canvas: &mut Canvas, sensitivity: &Sensitivity, groups: &[Dots], places: &[f64]) {
+    let mut height = FIRST_ROW;
+    for (index, choice) in sensitivity.choices.iter().enumerate() {
+        for (option, (name, _)) in choice.options.iter().enumerate() {
+            let name = format!("{}: {name}", choice.key);
+            let name = wrapped(&name, SMALL_FONT_SIZE, WIDEST_NAME, 1).concat();
+            canvas.write(&name, (-6.0, height + 3.5), Style::small(Anchor::End));
+            canvas.add(line([(0.0, height), (CURVE.0, height)], RULE_GREY, 0.8));
+            for dots in groups {
+                let chosen = dots
+                    .variants
+                    .iter()
+                    .filter(|(_, shown)| sensitivity.variants[shown.variant][index] == option)
+                    .map(|&(rank, _)| (places[rank as usize], height));
+                canvas.add(marks(chosen, dots.colour, dots.size));
+            }
+            height += ROW;
+        }
+        height += ROW / 2.0;
+    }
 }
 
 fn effect_axis(tested: &Tested, variants: &[Comparable]) -> Axis {
@@ -123,40 +148,5 @@ impl Dots<'_> {
         plot.lines(intervals, self.colour, Pen::pale(self.size / 5.0, 0.7));
         let sizes = self.variants.iter().map(|&(x, variant)| (x, variant.size));
         plot.dots(sizes, self.colour, Pen::solid(self.size));
-    }
-
-    /// Adds a row for each option, with a dot under each variant that took it. With the ends of
-    /// a `rule`, the row is also named and ruled.
-    fn draw_choices(
-        &self,
-        mut group: Group,
-        sensitivity: &Sensitivity,
-        plot: &Plot,
-        rule: Option<(f64, f64)>,
-    ) -> Group {
-        let mut height = FIRST_ROW;
-        for (index, choice) in sensitivity.choices.iter().enumerate() {
-            for (option, (name, _)) in choice.options.iter().enumerate() {
-                let in_row = |x: f64| (plot.on_page((x, 0.0)).0, height);
-                if let Some((start, end)) = rule {
-                    let text = format!("{}: {name}", choice.key);
-                    let name = label(&text, in_row(start).0 - 6.0, height + 3.5, "end");
-                    group = group.add(name.set("font-size", 10.5)).add(line(
-                        [start, end].map(in_row),
-                        RULE_GREY,
-                        0.8,
-                    ));
-                }
-                let chosen = self
-                    .variants
-                    .iter()
-                    .filter(|(_, shown)| sensitivity.variants[shown.variant][index] == option)
-                    .map(|&(x, _)| in_row(x));
-                group = group.add(marks(chosen, self.colour, self.size));
-                height += ROW;
-            }
-            height += ROW / 2.0;
-        }
-        group
     }
 }

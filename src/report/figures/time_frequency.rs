@@ -1,15 +1,16 @@
 //! An epoch's spectrum over time, beside its tachogram and its instantaneous HF.
 
-use svg::node::element::Group;
 use vagal_pipeline::Time;
 
-use super::plot::{Axis, Pen, Plot};
+use super::axis::Axis;
+use super::canvas::Canvas;
+use super::plot::{Pen, Plot};
 use super::{Drawing, colour};
 use crate::base::number::significant;
 use crate::cohort::pictures::Panel;
 use crate::study::EpochFigure;
 
-const SIZE: (f64, f64) = (350.0, 210.0);
+const SIZE: (f64, f64) = (272.0, 140.0);
 const MOST_POINTS: usize = 1200;
 /// From a low density to a high one, over `DECADES` powers of ten.
 const SHADES: [&str; 10] = [
@@ -26,8 +27,6 @@ const SHORTEST_BREAK_S: f64 = 5.0;
 const PARTS_OF_EPOCH: f64 = 200.0;
 const COURSE_LINE: Pen = Pen::solid(1.0);
 const SPECTRUM_LINE: Pen = Pen::solid(1.2);
-/// A title that shows nothing, and keeps a panel level with its titled neighbour.
-const BLANK: &str = " ";
 
 pub fn draw(figure: &EpochFigure, panels: &[Panel]) -> Drawing {
     let (name, unit) = match figure.of.as_deref() {
@@ -52,9 +51,8 @@ fn with_spectra(panels: &[Panel], name: &str, unit: &str, value_axis: &Axis) -> 
         ]
     };
     Drawing {
-        caption: format!("{name} over time, and its spectrum"),
+        caption: format!("The {name} series (left) and its power spectral density (PSD, right)"),
         panels: panels.iter().flat_map(row).collect(),
-        panel_size: SIZE,
         columns: 2,
         legend: Vec::new(),
     }
@@ -67,8 +65,8 @@ fn with_spectrograms(panels: &[Panel], name: &str, unit: &str, value_axis: &Axis
     let row = |panel: &Panel| {
         [
             spectrogram(panel, top),
-            course(panel, BLANK, value_axis, &panel.picture.values),
-            course(panel, BLANK, &hf_axis, &log_hf(panel)),
+            course(panel, "", value_axis, &panel.picture.values),
+            course(panel, "", &hf_axis, &log_hf(panel)),
         ]
     };
     let entry = |shade: usize| {
@@ -78,11 +76,10 @@ fn with_spectrograms(panels: &[Panel], name: &str, unit: &str, value_axis: &Axis
     };
     Drawing {
         caption: format!(
-            "The spectrum of {name} over time (darker is denser, on a logarithmic scale), {name} \
-             itself, and its instantaneous HF power"
+            "Spectrogram of {name} (left; darker shades mark higher power spectral density, on a \
+             logarithmic scale), the {name} series (middle) and its instantaneous HF power (right)"
         ),
         panels: panels.iter().flat_map(row).collect(),
-        panel_size: SIZE,
         columns: 3,
         legend: SHADES_IN_LEGEND.map(entry).to_vec(),
     }
@@ -115,7 +112,7 @@ fn frequency_axis(panel: &Panel) -> Axis {
     Axis::exactly("Frequency, Hz".into(), 0.0, highest_hz)
 }
 
-fn course(panel: &Panel, title: &str, axis: &Axis, values: &[(Time, f64)]) -> Group {
+fn course(panel: &Panel, title: &str, axis: &Axis, values: &[(Time, f64)]) -> Canvas {
     let time = time_axis(panel);
     let points: Vec<(f64, f64)> = values
         .iter()
@@ -129,19 +126,22 @@ fn course(panel: &Panel, title: &str, axis: &Axis, values: &[(Time, f64)]) -> Gr
     plot.finish()
 }
 
-fn spectrum(panel: &Panel, unit: &str) -> Group {
+fn spectrum(panel: &Panel, unit: &str) -> Canvas {
     let frequency = frequency_axis(panel);
     let bins = panel.picture.density.iter().copied();
     let shown: Vec<(f64, f64)> = bins
         .take_while(|(hz, _)| *hz <= frequency.range.1)
         .collect();
-    let density = Axis::around(format!("{unit}²/Hz"), shown.iter().map(|(_, value)| *value));
-    let mut plot = Plot::new(SIZE, BLANK, &frequency, &density);
+    let density = Axis::around(
+        format!("PSD, {unit}²/Hz"),
+        shown.iter().map(|(_, value)| *value),
+    );
+    let mut plot = Plot::new(SIZE, "", &frequency, &density);
     plot.lines([shown], colour(0), SPECTRUM_LINE);
     plot.finish()
 }
 
-fn spectrogram(panel: &Panel, top: f64) -> Group {
+fn spectrogram(panel: &Panel, top: f64) -> Canvas {
     let (time, frequency) = (time_axis(panel), frequency_axis(panel));
     let densities = &panel.picture.densities;
     let slice_seconds = time.range.1 / densities.len() as f64;
