@@ -13,6 +13,7 @@ use super::residuals::Residuals;
 use super::scatter::Points;
 use super::spec::Analysis;
 use super::used_rows::UsedRows;
+use crate::base::in_mid_sentence;
 use crate::table::Frame;
 
 #[derive(Debug, Clone)]
@@ -62,13 +63,19 @@ impl Analysed {
         let is_namesake =
             |other: &Measure| other.label == measure.label && other.name != measure.name;
         let label = in_mid_sentence(&measure.label);
-        if measure.unit.starts_with("ln(") && !label.starts_with("ln") {
-            format!("ln {label}")
+        let (change, name) = label.split_at(label.len() - label.trim_start_matches('Δ').len());
+        if measure.unit.starts_with("ln(") && !name.starts_with("ln") {
+            format!("{change}ln {name}")
         } else if !measure.unit.is_empty() && self.measures.iter().any(is_namesake) {
             format!("{label} ({})", measure.unit)
         } else {
             label
         }
+    }
+
+    /// Whether no cell has a second value, and so none has a mean or an SD.
+    pub fn has_single_values(&self) -> bool {
+        !self.cells.is_empty() && self.cells.iter().all(|cell| cell.values.len() <= 1)
     }
 
     pub fn level(&self, factor: usize, level: usize) -> &str {
@@ -107,20 +114,5 @@ impl Analysed {
             Term::Check(Check::Normality(values)) => format!("normality ({values})"),
             Term::Check(Check::EqualSpread) => "levene".into(),
         }
-    }
-}
-
-/// "Blood lactate" loses its capital. Symbols such as "HR", "SampEn" and "Na" keep theirs.
-fn in_mid_sentence(label: &str) -> String {
-    const SHORTEST_WORD: usize = 4;
-    let word = label.split(' ').next().unwrap_or_default();
-    let is_plain = word
-        .chars()
-        .skip(1)
-        .all(|letter| letter.is_ascii_lowercase());
-    if word.is_ascii() && word.len() >= SHORTEST_WORD && is_plain {
-        word.to_ascii_lowercase() + &label[word.len()..]
-    } else {
-        label.into()
     }
 }

@@ -10,7 +10,7 @@ use super::sentence::p_phrase;
 
 const SHAPIRO_WILK: Procedure = Procedure {
     methods: Some(
-        "Where the choice was left to the data, a parametric test was used if the Shapiro-Wilk \
+        "Where the test was not fixed in advance, a parametric test was used if the Shapiro-Wilk \
          test found no departure from normality, and a rank test otherwise.",
     ),
     methods_order: 50,
@@ -18,7 +18,7 @@ const SHAPIRO_WILK: Procedure = Procedure {
 };
 
 const LEVENE: Procedure = Procedure {
-    methods: Some("Levene's test was taken about the medians."),
+    methods: Some("Equality of variances was checked by Levene's test, centred on the medians."),
     methods_order: 160,
     ..Procedure::new("levene", "Levene's test")
 };

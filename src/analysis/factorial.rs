@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::{interactions, trends};
 
 const CONTRAST: Procedure = Procedure {
-    methods: Some("Follow-up contrasts compared the model's unweighted marginal means."),
+    methods: Some("Post hoc tests compared the model's unweighted estimated marginal means."),
     methods_order: 130,
     is_follow_up: true,
     ..Procedure::new("contrast", "contrast")

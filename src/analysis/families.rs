@@ -140,7 +140,7 @@ impl Shared {
     }
 
     fn describe(&self, factors: &[Factor]) -> String {
-        let name = |&factor: &usize| factors[factor].heading.name.as_str();
+        let name = |&factor: &usize| factors[factor].heading.label.as_str();
         let names: Vec<&str> = self.factors.iter().map(name).collect();
         let of_factors = if names.is_empty() {
             String::new()
@@ -195,24 +195,27 @@ pub fn methods(analyses: &[Analysed]) -> IndexSet<&'static str> {
 fn method_sentence(method: Adjust) -> &'static str {
     match method {
         Adjust::Bonferroni => {
-            "Bonferroni's rule adjusted p and, for differences tested by t, the intervals that are \
-             marked as adjusted."
+            "The Bonferroni correction for multiple comparisons was applied to p values and, for \
+             t-tests, to the confidence intervals that are marked as adjusted."
         }
-        Adjust::Holm => "Holm's method adjusted p, and left the intervals unadjusted.",
+        Adjust::Holm => {
+            "The p values were adjusted for multiple comparisons by Holm's method; confidence \
+             intervals were not adjusted."
+        }
         Adjust::BenjaminiHochberg => {
-            "Benjamini and Hochberg's method adjusted p for the false discovery rate, and left the \
-             intervals unadjusted."
+            "The p values were adjusted for the false discovery rate by the Benjamini-Hochberg \
+             method; confidence intervals were not adjusted."
         }
         Adjust::Tukey => {
-            "Tukey's method gave adjusted p and simultaneous intervals for all pairs of a factor's \
-             marginal means; any other contrasts were adjusted by Bonferroni's rule."
+            "Tukey's method gave adjusted p values and simultaneous intervals for all pairs of a \
+             factor's marginal means; any other contrasts were Bonferroni corrected."
         }
         Adjust::GamesHowell => {
-            "The Games-Howell method gave adjusted p and simultaneous intervals for all pairs of \
-             groups, from Welch's t and the studentised range."
+            "The Games-Howell method gave adjusted p values and simultaneous intervals for all \
+             pairs of groups, from Welch's t and the studentised range."
         }
         Adjust::Dunn => {
-            "The p of Dunn's tests was adjusted by Bonferroni's rule, and the intervals were not."
+            "The p values of Dunn's tests were Bonferroni corrected; confidence intervals were not."
         }
     }
 }

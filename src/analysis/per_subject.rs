@@ -118,12 +118,29 @@ pub(super) fn table(
         .iter()
         .map(|heading| heading.name.clone())
         .collect();
+    if let Some((class, measure)) = analysis.class.as_ref().zip(measures.first()) {
+        headings.push(class_heading(&class.text, measure));
+    }
     frame.headings = headings
         .into_iter()
         .map(|heading| (heading.name.clone(), heading))
         .collect();
     frame.simulated = design.rows.simulated;
     Ok(frame)
+}
+
+/// A class that is named after its measure, such as `rmssd_shape`, gets the measure's label.
+fn class_heading(name: &str, measure: &Measure) -> Measure {
+    let is_measure = |word: &str| word.eq_ignore_ascii_case(&measure.label);
+    let words = name.split('_');
+    let words = words.map(|word| {
+        if is_measure(word) {
+            measure.label.as_str()
+        } else {
+            word
+        }
+    });
+    Measure::new(name, words.collect::<Vec<_>>().join(" "), "")
 }
 
 /// The subject and each factor.

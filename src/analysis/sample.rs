@@ -175,7 +175,7 @@ impl<'a> Sample<'a> {
         let filled: BTreeSet<Vec<usize>> = measured.map(cell_of).collect();
         let name = |cell: Vec<usize>| {
             let levels = self.within.iter().copied().zip(cell).collect();
-            self.design.describe(&levels)
+            self.design.in_words(&levels)
         };
         let mut names: Vec<String> = (0..)
             .map(|number| nth_cell(levels, number))
@@ -188,7 +188,7 @@ impl<'a> Sample<'a> {
         }
         let mut text = String::from("no value");
         if !self.within.is_empty() {
-            text += &format!(" at {}", list_of(names, MOST_CELLS_NAMED + 1));
+            text += &format!(" for {}", list_of(names, MOST_CELLS_NAMED + 1));
         }
         if let Some(why) = rows.iter().find_map(|row| row.why.as_ref()) {
             text += &format!(": {why}");

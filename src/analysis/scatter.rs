@@ -10,7 +10,7 @@ const CURVE_STEPS: usize = 24;
 /// How a test's points are drawn.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Scatter {
-    /// The caption, up to the word "against".
+    /// The sentence of the caption that explains the marks, with no full stop.
     pub caption: &'static str,
     pub marks: Marks,
     pub axes: Axes,

@@ -52,3 +52,28 @@ pub fn capitalised(text: &str) -> String {
         .map(|first| first.to_ascii_uppercase().to_string() + characters.as_str())
         .unwrap_or_default()
 }
+
+/// "Blood lactate" loses its capital. Symbols such as "HR", "SampEn" and "Na" keep theirs.
+pub fn in_mid_sentence(label: &str) -> String {
+    const SHORTEST_WORD: usize = 4;
+    let word = label.split(' ').next().unwrap_or_default();
+    let is_plain = word
+        .chars()
+        .skip(1)
+        .all(|letter| letter.is_ascii_lowercase());
+    if word.is_ascii() && word.len() >= SHORTEST_WORD && is_plain {
+        word.to_ascii_lowercase() + &label[word.len()..]
+    } else {
+        label.into()
+    }
+}
+
+/// With a capital, unless it begins with a symbol such as "pNN50" or "ln".
+pub fn opening_with_name(text: &str) -> String {
+    let word = text.split(' ').next().unwrap_or_default();
+    if word == "ln" || word.chars().any(char::is_uppercase) {
+        text.into()
+    } else {
+        capitalised(text)
+    }
+}

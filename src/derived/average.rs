@@ -157,14 +157,15 @@ fn mean(values: &[f64]) -> Option<f64> {
 fn describe(average: &Average, cells: &[Cell]) -> String {
     let levels: Vec<String> = average.levels.iter().map(describe_level).collect();
     let mut text = format!(
-        "Each level of {} is the mean of chosen rows: {}.",
+        "The levels of {} were defined as {}. Where a subject had several values for a level, they \
+         were averaged.",
         average.factor.text,
-        levels.join(", ")
+        crate::base::list_of(&levels, levels.len())
     );
     let incomplete = cells.iter().filter(|cell| cell.is_incomplete).count();
     if incomplete > 0 {
         let means = count_of(incomplete, "mean");
-        text += &format!(" In {means}, a row lacked a value and the others were used.");
+        text += &format!(" For {means}, a value was missing and the remaining ones were used.");
     }
     text
 }
@@ -173,7 +174,7 @@ fn describe_level(level: &AverageLevel) -> String {
     let taken: String = level
         .take
         .iter()
-        .map(|(measure, column)| format!(", with {} for {}", column.text, measure.text))
+        .map(|(measure, column)| format!(", using {} for {}", column.text, measure.text))
         .collect();
-    format!("{} ({}{taken})", level.name, level.rows.describe())
+    format!("“{}” (where {}{taken})", level.name, level.rows.describe())
 }

@@ -103,13 +103,13 @@ fn heading(kind: ChangeKind, mut measure: Measure) -> Measure {
 
 fn describe(change: &Change, keys: &[String]) -> String {
     let how = match change.kind {
-        ChangeKind::Difference => "each value minus its reference",
+        ChangeKind::Difference => "each value minus the reference",
         ChangeKind::Fall => "the reference minus each value",
-        ChangeKind::Percent => "each value's change in percent of its reference",
-        ChangeKind::Ratio => "each value over its reference",
+        ChangeKind::Percent => "the percentage change from the reference",
+        ChangeKind::Ratio => "each value divided by the reference",
     };
     format!(
-        "{DELTA} is {how}, which is the row of the same {} where {}.",
+        "{DELTA} is {how}. The reference is the value for the same {} where {}.",
         list_of(keys, 9),
         change.reference.describe()
     )

@@ -37,8 +37,9 @@ pub fn derive(reserve: &Reserve, rows: &Frame) -> Result<Derivation> {
     Ok(Derivation {
         frame,
         text: format!(
-            "Load is HR above {} as a share of the reserve up to {}.",
-            reserve.rest.text, reserve.max.text
+            "Load is the percentage of heart rate reserve: 100 × (HR − {rest}) / ({max} − {rest}).",
+            rest = rows.heading(&reserve.rest.text).label,
+            max = rows.heading(&reserve.max.text).label
         ),
     })
 }

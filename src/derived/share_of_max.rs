@@ -185,8 +185,8 @@ fn is_recorded(epochs: &Frame) -> Result<Vec<bool>> {
 
 fn describe(of: &str, maximum: &str, unmeasured_at_maximum: &IndexSet<&str>) -> String {
     let how = format!(
-        "Values were interpolated linearly over {of} to shares of each subject's own {maximum}, \
-         and never extrapolated."
+        "Values were interpolated linearly over {of} to percentages of each subject's own \
+         {maximum}, without extrapolation."
     );
     let noun = match unmeasured_at_maximum.len() {
         0 => return how,
@@ -194,7 +194,7 @@ fn describe(of: &str, maximum: &str, unmeasured_at_maximum: &IndexSet<&str>) -> 
         2.. => "subjects",
     };
     format!(
-        "{how} In {noun} {}, the epoch at that maximum could not be measured, so shares above \
+        "{how} In {noun} {}, the epoch at that maximum could not be measured, so levels above \
          the last measured {of} are empty.",
         list_of(unmeasured_at_maximum, 20)
     )

@@ -10,8 +10,8 @@ use crate::cohort::Processed;
 use crate::table::names::SUBJECT;
 
 const HEADER: [&str; 4] = ["Stage", "Subjects", "Epochs", "n in each test"];
-const LEGEND: &str = "An analysis counts those that gave it a value of at least one measure. Who \
-    was left out, and why, is given with each analysis and under Data quality.";
+const LEGEND: &str = "A subject or epoch counts as analysed if it contributed to at least one \
+    measure. Exclusions and their reasons are given with each analysis and under Data quality.";
 const UNKNOWN: &str = "–";
 
 impl Builder<'_> {
@@ -49,7 +49,7 @@ impl Builder<'_> {
         if has_epochs && !usages.is_empty() {
             table.legend = LEGEND.into();
             if usages.iter().any(|usage| usage.epochs().is_none()) {
-                let dash = " A dash marks values that are not traced to single epochs.";
+                let dash = " A dash marks derived values, which are not traced to single epochs.";
                 table.legend = table.legend.then(dash);
             }
         }
@@ -83,7 +83,7 @@ impl Builder<'_> {
             let excluded = &self.results.not_admitted;
             let admitted = measured.filter(|recording| !excluded.contains_key(&recording.subject));
             rows.push(stage(
-                "Met the inclusion rules",
+                "Met the inclusion criteria",
                 admitted,
                 Processed::measured,
             ));

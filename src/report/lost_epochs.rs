@@ -96,15 +96,19 @@ fn by_reason(
 }
 
 fn total(reason: &Reason, recordings: &[Affected]) -> Text {
-    let epochs = recordings.iter().map(|affected| affected.epochs.len());
+    let epochs: usize = recordings
+        .iter()
+        .map(|affected| affected.epochs.len())
+        .sum();
     let mut text = format!(
-        "{}: {} in {}.",
+        "{} ({} in {}).",
         capitalised(&reason.cause),
-        count_of(epochs.sum(), "epoch"),
+        count_of(epochs, "epoch"),
         count_of(recordings.len(), "recording")
     );
     if !reason.remedy.is_empty() {
-        text += &format!(" To keep them, {}.", reason.remedy);
+        let them = if epochs == 1 { "it" } else { "them" };
+        text += &format!(" To keep {them}, {}.", reason.remedy);
     }
     text.into()
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::document::Text;
 use crate::analysis::finding::{Finding, Term};
+use crate::analysis::sentence::condition;
 use crate::analysis::spec::Pairs;
 use crate::analysis::{ALPHA, Analysed, Levels};
 use crate::base::list_of;
@@ -92,7 +93,7 @@ impl Marks {
                     .filter(|finding| finding.term == main_effect)
                     .filter(|finding| index > 0 || !has_column(finding));
                 let what = format!(
-                    "over all levels of {}, marked at the first",
+                    "for the overall effect of {}, marked at its first level",
                     source.factors[factor].heading.label
                 );
                 marks.add_symbols(source, overall.map(|finding| (finding, (factor, 0))), &what);
@@ -157,11 +158,11 @@ impl Marks {
         };
         let label = &source.factors[factor].heading.label;
         let reference = if earlier_levels.len() == 1 {
-            source.level(factor, first).to_owned()
+            condition(source, &vec![(factor, first)])
         } else {
             match source.analysis.pairs {
-                Some(Pairs::Successive) => format!("the {label} before"),
-                Some(Pairs::Reference) => format!("the first {label}"),
+                Some(Pairs::Successive) => format!("the previous level of {label}"),
+                Some(Pairs::Reference) => format!("the first level of {label}"),
                 Some(Pairs::All) | None => {
                     return self.add_letters(source, factor, &pairs, &earlier_levels);
                 }
@@ -170,7 +171,7 @@ impl Marks {
         let at_later = pairs
             .iter()
             .map(|&(finding, _, later)| (finding, (factor, later)));
-        let what = format!("against {reference}{}", adjusted(source));
+        let what = format!("compared with {reference}{}", adjusted(source));
         self.add_symbols(source, at_later, &what);
     }
 
@@ -194,11 +195,16 @@ impl Marks {
             is_used |= self.mark(source, finding, (factor, later), |_| letter(earlier));
         }
         if is_used {
-            let meaning =
-                |&level: &usize| format!("{} ({})", source.level(factor, level), letter(level));
+            let meaning = |&level: &usize| {
+                format!(
+                    "{} ({})",
+                    condition(source, &vec![(factor, level)]),
+                    letter(level)
+                )
+            };
             let meanings = list_of(earlier_levels.iter().map(meaning), LETTERS);
             let sentence = format!(
-                " Letters mark p < 0.05 against {meanings}{}.",
+                " Letters mark a difference (p < 0.05) from {meanings}{}.",
                 adjusted(source)
             );
             self.legend = std::mem::take(&mut self.legend).then(sentence);

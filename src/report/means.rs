@@ -243,6 +243,9 @@ fn means(
 }
 
 fn what_values_are(analysed: &Analysed, counts: Counts) -> &'static str {
+    if analysed.has_single_values() && analysed.categories.is_empty() {
+        return "Each value is from one subject.";
+    }
     if log_scale::is_chosen(&analysed.analysis) {
         return match counts {
             Counts::Cells => "Values are geometric mean ×/÷ geometric SD (n).",
@@ -266,10 +269,11 @@ pub fn coefficients(analysed: &Analysed) -> Table {
     let per = analysed
         .predictor
         .as_ref()
-        .map(heading_text)
+        .map(|predictor| analysed.name_in_prose(predictor))
         .unwrap_or_default();
     let mut legend = Text::from(format!(
-        "Values are mean ± SD of each subject's own fit on {per}, with (n) where it differs."
+        "Values are mean ± SD of the individual fits against {per}, with n in brackets where it \
+         differs."
     ));
     if analysed
         .findings

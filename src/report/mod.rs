@@ -35,7 +35,7 @@ use crate::assessment::comparison::Compared;
 use crate::assessment::sensitivity::Tested;
 use crate::assessment::usage::Usage;
 use crate::assessment::warnings::{Warning, Warnings};
-use crate::base::capitalised;
+use crate::base::{Name, capitalised};
 use crate::cohort::Cohort;
 use crate::cohort::pictures::Panel;
 use crate::study::shape::word_for;
@@ -97,7 +97,7 @@ pub fn build(material: &Material) -> Vec<Block> {
         let table = report.analysis(analysed, index + 1, warnings);
         summaries.push(summary::paragraph(analysed, table, count));
     }
-    let summary = summary::section(summaries, cohort.is_simulated());
+    let summary = summary::section(summaries, &results.analyses, cohort.is_simulated());
     report.blocks.splice(after_opening..after_opening, summary);
     for (figure, panels) in study.figures.iter().zip(material.panels) {
         report.epoch_figure(figure, panels);
@@ -229,7 +229,7 @@ impl Builder<'_> {
         }
         match number.filter(|_| self.study.published.is_none()) {
             Some(number) => Text::link(format!("Table {number}"), anchor),
-            None => Text::link("its table", anchor),
+            None => Text::link("the table", anchor),
         }
     }
 
@@ -248,25 +248,33 @@ impl Builder<'_> {
 /// The sentences that say which rows an analysis used, and how.
 fn lead(analysed: &Analysed) -> Vec<String> {
     let analysis = &analysed.analysis;
-    let rows = (!analysis.selection.0.is_empty())
-        .then(|| format!("Uses the rows where {}.", analysis.selection.describe()));
+    let rows = (!analysis.selection.0.is_empty()).then(|| {
+        format!(
+            "This analysis uses the data where {}.",
+            analysis.selection.describe()
+        )
+    });
     let combined = analysis
         .aggregate
         .map(|how| match (how, word_for(&AGGREGATES, &how)) {
             (Aggregate::First | Aggregate::Last, word) => {
-                format!("Of a subject's rows in one cell, the {word} is used.")
+                format!("the {word}")
             }
             (Aggregate::Mean, _) if crate::analysis::log_scale::is_chosen(analysis) => {
-                "A subject's rows in one cell are combined by their geometric mean.".into()
+                "their geometric mean".into()
             }
-            (Aggregate::Mean | Aggregate::Median | Aggregate::Min | Aggregate::Max, word) => {
-                format!("A subject's rows in one cell are combined by their {word}.")
-            }
+            (Aggregate::Min, _) => "the lowest".into(),
+            (Aggregate::Max, _) => "the highest".into(),
+            (Aggregate::Mean | Aggregate::Median, word) => format!("their {word}"),
+        })
+        .map(|used: String| {
+            format!("Where a subject had several values in a condition, {used} was used.")
         });
+    let label = |name: &Name| analysed.name_in_prose(&analysed.rows.heading(&name.text));
     let covariates = (!analysis.covariates.is_empty()).then(|| {
         format!(
-            "The tests adjust for {}.",
-            crate::base::list_of(analysis.covariates.iter().map(|name| &name.text), 9)
+            "The tests were adjusted for {}.",
+            crate::base::list_of(analysis.covariates.iter().map(label), 9)
         )
     });
     let baseline = analysis.baseline.as_ref().map(|level| {

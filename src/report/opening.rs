@@ -55,13 +55,13 @@ impl Builder<'_> {
         if self.cohort.is_simulated() {
             let notice = Text::strong("These data are simulated.").then(
                 " They show that the analysis recovers known values and carries out the design. \
-                 They are no evidence for any finding.",
+                 They are not evidence for any finding.",
             );
             self.blocks.push(Block::Notice(notice));
         }
         if !self.cohort.failed.is_empty() {
             let notice = Text::strong("The study is incomplete.").then(format!(
-                " {} could not be used. They are named under Data quality.",
+                " {} could not be used. See Data quality.",
                 count_of(self.cohort.failed.len(), "recording")
             ));
             self.blocks.push(Block::Notice(notice));
@@ -80,7 +80,7 @@ impl Builder<'_> {
         let excluded = self.results.not_admitted.len();
         let rules = (excluded > 0).then(|| {
             format!(
-                "The inclusion rules left out {}.",
+                "The inclusion criteria excluded {}.",
                 count_of(excluded, "subject")
             )
         });
@@ -95,14 +95,14 @@ impl Builder<'_> {
             .collect();
         let measured: usize = recordings.iter().map(Processed::measured).sum();
         let mut text = format!(
-            "{} gave {}. Of {}, {measured} could be measured.",
-            count_of(subjects.len(), "subject"),
+            "The data comprise {} from {}. Of {}, {measured} could be measured.",
             count_of(recordings.len(), "recording"),
+            count_of(subjects.len(), "subject"),
             count_of(self.cohort.epochs().count(), "epoch"),
         );
         if !self.results.not_admitted.is_empty() {
             let excluded = count_of(self.results.not_admitted.len(), "subject");
-            text += &format!(" The inclusion rules left out {excluded}.");
+            text += &format!(" The inclusion criteria excluded {excluded}.");
         }
         text
     }

@@ -89,7 +89,7 @@ pub(super) fn edits(cohort: &Cohort) -> Option<String> {
     });
     let total = edited.iter().map(|recording| recording.edits.len()).sum();
     Some(format!(
-        "Review made {} in {}: {}.",
+        "Visual review led to {} in {}: {}.",
         count_of(total, "edit"),
         count_of(edited.len(), "recording"),
         list_of(counted, EDITS.len())
@@ -112,10 +112,9 @@ impl Builder<'_> {
         }
         self.heading(2, "Data quality");
         self.paragraph(format!(
-            "In the median recording, {} of the beats were corrected and {} of the time lay in \
-             gaps.",
-            median_and_worst(cohort, |quality| quality.corrected_pct),
-            median_and_worst(cohort, |quality| quality.gap_pct)
+            "Corrected beats made up {}, and gaps in the data {}.",
+            median_and_worst(cohort, "all beats", |quality| quality.corrected_pct),
+            median_and_worst(cohort, "the recording time", |quality| quality.gap_pct)
         ));
         if let Some(text) = how_files_were_read(cohort) {
             self.paragraph(text);
@@ -208,17 +207,20 @@ impl Builder<'_> {
     }
 }
 
-fn median_and_worst(cohort: &Cohort, share_pct: fn(Quality) -> f64) -> String {
+fn median_and_worst(cohort: &Cohort, of: &str, share_pct: fn(Quality) -> f64) -> String {
     let shares: Vec<f64> = cohort
         .recordings
         .iter()
         .filter_map(|recording| recording.quality.map(share_pct))
         .collect();
     let Some(summary) = vagal_stats::summarise(&shares) else {
-        return String::new();
+        return format!("an unknown share of {of}");
     };
     let (median, worst) = (fixed(summary.median, 2), fixed(summary.max, 2));
-    format!("{median}% (at most {worst}%)")
+    if shares.len() == 1 {
+        return format!("{median}% of {of}");
+    }
+    format!("a median of {median}% of {of} (maximum {worst}%)")
 }
 
 fn how_files_were_read(cohort: &Cohort) -> Option<String> {

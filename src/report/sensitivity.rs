@@ -86,11 +86,12 @@ impl Builder<'_> {
         if sensitivity.variants.is_empty() {
             return;
         }
-        self.heading(2, "Does the finding survive the method?");
+        self.heading(2, "Sensitivity analysis");
         let mut overview = format!(
             "The study was run under {}: every combination of {}. A variant keeps a conclusion \
-             if both tests have p < 0.05 with effects in one direction, or neither has. Of {}, \
-             {} kept theirs in every variant that gave a result.",
+             if it and the primary analysis are both significant in the same direction, or neither \
+             is significant. Of {}, \
+             {} kept the conclusion in every variant that gave a result.",
             count_of(sensitivity.variants.len(), "variant"),
             list_of(sensitivity.choices.iter().map(choice_text), 9),
             count_of(varied.len(), "test"),
@@ -129,11 +130,11 @@ impl Builder<'_> {
             .without_repeats(2)
             .without_empty_columns();
         table.caption =
-            self.table_caption("Each test under the study's own method, and over the variants");
+            self.table_caption("Each test in the primary analysis and across the variants");
         table.legend = Text::from(
-            "The effect is the estimate, unless another is named. p is adjusted or corrected \
-             where the analysis's is. A variant gives no result where it leaves a measure empty, \
-             as a window too short for a band does.",
+            "The effect is the estimate, unless another is named. The p values are adjusted \
+             as in the primary analysis. A variant gives no result where it leaves a measure \
+             empty, as a window too short for a band does.",
         );
         if crate::analysis::log_scale::is_chosen(&analysed.analysis) {
             let scale = " Estimates here and in the figure are differences of natural logarithms.";

@@ -144,7 +144,8 @@ fn time(text: &str) -> Result<(Moment, String)> {
         Problem::new("this is not a time", remedy)
     })?;
     let words = match text.parse::<Time>() {
-        Ok(time) if !text.contains(':') => time.to_string(),
+        Ok(time) if !text.contains(':') && time == Time::ZERO => "time zero in the file".into(),
+        Ok(time) if !text.contains(':') => format!("{time} of recording time"),
         Ok(_) | Err(_) => text.into(),
     };
     Ok((moment, words))

@@ -255,23 +255,24 @@ impl ProtocolSpec {
                 let remedy = "add `within`, such as \"3min\"";
                 problems.push(Problem::new(cause, remedy).at(&written.place));
             }
-            problems.take(moment(written).map_err(|problem| problem.at(&written.place)))
+            let read = moment(written).map_err(|problem| problem.at(&written.place));
+            let at = if written.has("offset") { "" } else { "at " };
+            problems.take(read.map(|(moment, words)| (moment, format!("{at}{words}"))))
         };
         let (from, to) = (read("from"), read("to"));
         phase.duration = node.time("duration");
-        let start = from
-            .as_ref()
-            .map(|(_, text)| format!(" from {text}"))
-            .unwrap_or_default();
-        let end = to
-            .as_ref()
-            .map(|(_, text)| format!("to {text}"))
-            .or(phase.duration.map(|length| format!("for {length}")));
-        self.phase_texts.push(format!(
-            "{} ran{start} {}",
-            phase.name,
-            end.unwrap_or_else(|| "to the end of the recording".into())
-        ));
+        let start = match &from {
+            Some((_, text)) => format!("began {text}"),
+            None if self.protocol.phases.is_empty() => "began with the recording".into(),
+            None => "followed".into(),
+        };
+        let end = match (&to, phase.duration) {
+            (Some((_, text)), _) => format!("ended {text}"),
+            (None, Some(length)) => format!("lasted {length}"),
+            (None, None) => "lasted until the end of the recording".into(),
+        };
+        self.phase_texts
+            .push(format!("The {} phase {start} and {end}.", phase.name));
         (phase.from, phase.to) = (from.map(|(moment, _)| moment), to.map(|(moment, _)| moment));
         self.protocol.phases.push(phase);
     }

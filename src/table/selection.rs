@@ -46,6 +46,6 @@ impl Selection {
                 list_of(parts.into_iter().flatten(), 4)
             )
         };
-        self.0.iter().map(one).collect::<Vec<_>>().join("; ")
+        self.0.iter().map(one).collect::<Vec<_>>().join(" and ")
     }
 }

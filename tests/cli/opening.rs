@@ -1,6 +1,6 @@
 //! The report's opening: what was found, and in whom.
 
-use crate::workspace::Workspace;
+use crate::workspace::{Workspace, beats};
 
 /// From a to b, `x` falls by 1, 2, 3 and 4: t(3) = −3.873, p = 0.030, and the interval is
 /// −2.5 ± 2.054. From a to c it changes by −1, 1, −1 and 1. Subject 5 has only a.
@@ -34,8 +34,9 @@ fn report(keys: &str) -> (String, String) {
 fn direction_size_and_interval_are_told_and_linked() {
     let (markdown, html) = report("test = 'paired-t'\npairs = 'reference'\nadjust = 'none'");
     for phrase in [
-        "lower in “b” (−2.5, 95% CI −4.6 to −0.4, p = 0.030)",
-        "not significantly different in “c”",
+        "2.5 lower in the b task (95% CI 0.4 to 4.6, p = 0.030)",
+        "| −2.5 (−4.6 to −0.4) |",
+        "not significantly different in the c task",
         "[Table 2](#result-1)",
         "<a id=\"result-1\"></a>\n\n**Table 2.**",
     ] {
@@ -48,7 +49,7 @@ fn direction_size_and_interval_are_told_and_linked() {
 fn the_adjusted_p_decides_the_wording() {
     let (markdown, _) = report("test = 'paired-t'\npairs = 'reference'\nadjust = 'holm'");
     assert!(
-        markdown.contains("not significantly different in “b”"),
+        markdown.contains("not significantly different in the b task"),
         "{markdown}"
     );
     assert!(markdown.contains("adjusted p = 0.061"), "{markdown}");
@@ -61,4 +62,42 @@ fn the_flow_leaves_out_whom_the_test_does() {
         markdown.contains("| Analysed in “Tasks” | 4 | 4 |"),
         "{markdown}"
     );
+}
+
+#[test]
+fn a_fall_in_logarithms_is_told_in_percent() {
+    // The ratios 0.9, 0.8, 0.7 and 0.6 have a geometric mean of 0.742 (0.562 to 0.979).
+    let (markdown, _) =
+        report("test = 'paired-t'\npairs = 'reference'\nadjust = 'none'\nscale = 'log'");
+    let phrase = "25.8% lower in the b task (95% CI 2.1% to 43.8%, p = 0.042)";
+    assert!(markdown.contains(phrase), "{markdown}");
+}
+
+#[test]
+fn a_bias_is_told_with_its_limits_and_named_once() {
+    // The differences from a to b have an SD of 1.291, so the limits are −2.5 ± 2.53.
+    let (markdown, _) = report("test = 'agreement'");
+    for phrase in [
+        "had a bias of −2.5 against the a task (95% CI −4.6 to −0.4, p = 0.030)",
+        "95% limits of agreement of −5.0 to 0.0",
+    ] {
+        assert!(markdown.contains(phrase), "{phrase} in {markdown}");
+    }
+    assert!(!markdown.contains("bias: bias"), "{markdown}");
+}
+
+#[test]
+fn methods_tell_when_each_phase_began_and_ended() {
+    let folder = Workspace::new();
+    folder.write("a.txt", beats(300.0, |_| 800.0)).write(
+        "study.toml",
+        "format = 1
+        recordings = [{ files = '{subject}.txt', protocol = 'p' }]
+        protocols.p.phases = [{ name = 'rest', to = '90s' }, { name = 'tilt', duration = '3min' }]",
+    );
+    folder.succeed("run study.toml");
+    let report = folder.read("results/report.md");
+    let phases = "The rest phase began with the recording and ended at 90 s of recording time. \
+                  The tilt phase followed and lasted 3 min.";
+    assert!(report.contains(phases), "{report}");
 }

@@ -31,7 +31,7 @@ fn the_thesis_studies_recover_what_they_were_given() {
     assert!(
         folder
             .read("reproduced/thesis-2/report.md")
-            .contains("The inclusion rules left out 7 subjects")
+            .contains("The inclusion criteria excluded 7 subjects")
     );
 }
 

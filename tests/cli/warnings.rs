@@ -107,11 +107,12 @@ fn slow_breathing_in_a_channel() {
 
 #[test]
 fn a_short_window() {
-    raised_only_by(
-        "A window is short",
-        beats(100.0, clean),
-        beats(130.0, clean),
-    );
+    let raised = [100.0, 130.0].map(|seconds| {
+        let folder = study(&beats(300.0, clean), &beats(seconds, clean));
+        folder.edit("study.toml", "\"hf\"", "\"lf\"");
+        lines_with(&folder, "A window is short")
+    });
+    assert_eq!(raised, [1, 0]);
 }
 
 #[test]
@@ -262,7 +263,7 @@ fn a_warning_stands_only_beside_what_it_touches() {
     let drifting = beats(300.0, |time| clean(time) + 200.0 * time / 300.0);
     let folder = study(&beats(300.0, clean), &drifting);
     assert_eq!(
-        lines_with(&folder, "affects SDNN in 2 of 4 epochs: 2 in “two”"),
+        lines_with(&folder, "affects SDNN in 2 of 4 epochs, all in “two”"),
         1
     );
     folder.edit("study.toml", "\"sdnn\", ", "");
@@ -280,4 +281,14 @@ fn a_limit_of_the_method_in_every_epoch_is_in_methods() {
     let report = folder.read("results/report.md");
     let (_, methods) = report.split_once("## Methods").unwrap();
     assert!(methods.contains("In every epoch, the spectral window held fewer than five cycles"));
+}
+
+#[test]
+fn a_short_window_touches_hf_only_if_it_is_short_for_hf() {
+    // 100 s hold 4 cycles of 0.04 Hz and 15 of 0.15 Hz; 30 s hold 4.5 of 0.15 Hz.
+    let raised = [100.0, 30.0].map(|seconds| {
+        let folder = study(&beats(300.0, clean), &beats(seconds, clean));
+        lines_with(&folder, "A window is short")
+    });
+    assert_eq!(raised, [0, 1]);
 }

@@ -14,7 +14,7 @@ use crate::analysis::sample::Sample;
 use crate::analysis::scatter::{Axes, Marks, Points, Scatter};
 use crate::analysis::spec::Analysis;
 use crate::analysis::test_kind::TestKind;
-use crate::base::{Problem, Result, list_of};
+use crate::base::{Problem, Result, in_mid_sentence, list_of};
 use crate::study::shape::{Key, Shape, key, word_for, words};
 
 pub const TEST: TestKind = TestKind {
@@ -45,7 +45,7 @@ const SINGLE_PAIRS: Procedure = Procedure {
         "With one pair of values from each subject, the limits of agreement were the mean \
          difference ± 1.96 SD (Bland and Altman, 1986), with MOVER intervals (Zou, 2013). \
          Proportional bias was the least-squares slope of the difference on the mean of the two, \
-         and concordance was Lin's (1989) coefficient with his interval.",
+         and concordance was Lin's (1989) concordance correlation coefficient.",
     ),
     methods_order: 40,
     ..Procedure::new("agreement", "bias and limits of agreement")
@@ -115,14 +115,14 @@ const DIFFERENCE_PLOT: Scatter = Scatter {
     axes: Axes::DifferenceAgainstMean,
     ..Scatter::new(
         Marks::DotForEachSubject,
-        "Bland-Altman plot: each pair's difference",
+        "Bland-Altman plot of the difference of each pair against its mean",
     )
 };
 const RATIO_PLOT: Scatter = Scatter {
     axes: Axes::RatioAgainstMean,
     ..Scatter::new(
         Marks::DotForEachSubject,
-        "Bland-Altman plot: each pair's ratio",
+        "Bland-Altman plot of the ratio of each pair against its geometric mean",
     )
 };
 
@@ -152,8 +152,8 @@ impl Limits {
 
     fn describe(self, measured: &str, reference: &str) -> String {
         match self {
-            Self::Difference => format!("a difference is {measured} minus {reference}"),
-            Self::Ratio => format!("a ratio is {measured} divided by {reference}"),
+            Self::Difference => format!("differences are {measured} minus {reference}"),
+            Self::Ratio => format!("ratios are {measured} divided by {reference}"),
         }
     }
 }
@@ -194,7 +194,7 @@ fn check(analysis: &Analysis) -> Vec<Problem> {
 fn run(sample: &Sample) -> Result<Outcome> {
     let limits = Limits::of(sample.analysis);
     if let Some(predictor) = &sample.design.predictor {
-        let direction = limits.describe("the measure", &predictor.label);
+        let direction = limits.describe("the measure", &in_mid_sentence(&predictor.label));
         return Ok(compare(
             sample,
             MatchedPairs::with_predictor(sample)?,
@@ -219,10 +219,10 @@ fn run(sample: &Sample) -> Result<Outcome> {
         return Ok(outcome);
     }
     let matched = matched_columns(sample)?;
-    let each = format!("the other {}", methods.heading.label);
+    let each = format!("each {}", methods.heading.label);
     let mut direction = limits.describe(&each, &methods.levels[REFERENCE]);
     if !matched.is_empty() {
-        direction += &format!(", in rows that are alike in {}", list_of(&matched, 9));
+        direction += &format!(", paired by {}", list_of(&matched, 9));
     }
     let reference = sample.at(factor, REFERENCE);
     for level in REFERENCE + 1..methods.levels.len() {
@@ -275,7 +275,7 @@ fn compare(sample: &Sample, pairs: MatchedPairs, direction: &str) -> Outcome {
         slope = with_slope(sample, slope, &values);
         match vagal_stats::concordance(&values) {
             Ok(estimate) => concordance.untested = Some(estimate),
-            Err(reason) => concordance.caution(format!("no concordance: {reason}")),
+            Err(reason) => concordance.caution(format!("there is no concordance: {reason}")),
         }
         outcome.points.push(plot(sample, &pairs, found.ok()));
     }
@@ -300,7 +300,7 @@ fn with_bias(
 fn with_slope(sample: &Sample, mut finding: Finding, values: &[Vec<(f64, f64)>]) -> Finding {
     match vagal_stats::proportional_bias(values) {
         Ok(test) => finding.result = Some(test),
-        Err(reason) => finding.caution(format!("no test of proportional bias: {reason}")),
+        Err(reason) => finding.caution(format!("there is no test of proportional bias: {reason}")),
     }
     if finding.result.is_some_and(|test| test.p < ALPHA) {
         finding.caution(format!(

@@ -41,8 +41,8 @@ pub const TEST: TestKind = TestKind {
 
 const ANOVA: Procedure = Procedure {
     methods: Some(
-        "Analyses of variance used type III sums of squares and the subjects who had every cell; \
-         each table says whether p is corrected for sphericity.",
+        "Analyses of variance used type III sums of squares and included only subjects with \
+         complete data; any correction for sphericity is stated with each table.",
     ),
     methods_order: 110,
     ..Procedure::new("anova", "ANOVA")

@@ -9,6 +9,7 @@ use crate::analysis::sample::{Sample, points_of};
 use crate::analysis::scatter::{Marks, Scatter, curve};
 use crate::analysis::spec::Analysis;
 use crate::analysis::test_kind::TestKind;
+use crate::base::in_mid_sentence;
 use crate::study::shape::{Key, Shape, key, word_for, words};
 
 pub const PEARSON: TestKind = TestKind {
@@ -64,7 +65,7 @@ struct Correlation {
 
 const LINEAR: Correlation = Correlation {
     procedure: Procedure {
-        methods: Some("Pearson's r has Fisher's interval."),
+        methods: Some("Confidence intervals for Pearson's r used Fisher's z transformation."),
         methods_order: 180,
         estimate: EstimateKind::Correlation("r"),
         ..Procedure::new("pearson", "Pearson's correlation")
@@ -76,14 +77,16 @@ const LINEAR: Correlation = Correlation {
     least_points: (1, "no row"),
     scatter: Scatter::new(
         Marks::DotForEachSubject,
-        "One dot for each subject, and the least-squares line,",
+        "Each dot is one subject, and the line is the least-squares fit",
     ),
     draws_line: true,
 };
 
 const OF_RANKS: Correlation = Correlation {
     procedure: Procedure {
-        methods: Some("Spearman's ρ has Bonett and Wright's interval."),
+        methods: Some(
+            "Confidence intervals for Spearman's ρ used the Bonett-Wright standard error.",
+        ),
         methods_order: 190,
         estimate: EstimateKind::Correlation("ρ"),
         ..Procedure::new("spearman", "Spearman's correlation")
@@ -93,7 +96,7 @@ const OF_RANKS: Correlation = Correlation {
         vagal_stats::spearman(&x, &y)
     },
     least_points: (1, "no row"),
-    scatter: Scatter::new(Marks::DotForEachSubject, "One dot for each subject"),
+    scatter: Scatter::new(Marks::DotForEachSubject, "Each dot is one subject"),
     draws_line: false,
 };
 
@@ -110,7 +113,10 @@ const WITHIN_SUBJECTS: Correlation = Correlation {
     },
     compute: |subjects| vagal_stats::within_subject_correlation(&series(subjects)),
     least_points: (2, "fewer than two rows"),
-    scatter: Scatter::new(Marks::LineForEachSubject, "Each subject's values"),
+    scatter: Scatter::new(
+        Marks::LineForEachSubject,
+        "Each subject's values are shown in grey",
+    ),
     draws_line: false,
 };
 
@@ -164,7 +170,10 @@ fn run(sample: &Sample, correlation: &'static Correlation) -> Outcome {
         if points.len() >= least_points {
             subjects.push(points);
         } else {
-            let reason = format!("{too_few} with both a value and {}", predictor.name);
+            let reason = format!(
+                "{too_few} with both the measure and {}",
+                in_mid_sentence(&predictor.label)
+            );
             outcome
                 .left_out
                 .push(sample.left_out(rows[0].subject, reason));

@@ -40,13 +40,17 @@ const QUANTITIES: &[Quantity] = &[
     Quantity::new("r2_quadratic", "quadratic R²", Unit::None),
     Quantity {
         is_share: true,
-        ..Quantity::new("quadratic_share", "share quadratic", Unit::None)
+        ..Quantity::new(
+            "quadratic_share",
+            "proportion of quadratic fits",
+            Unit::None,
+        )
     },
 ];
 
 const SCATTER: Scatter = Scatter::new(
     Marks::Cloud,
-    "The first subjects of each class, with their fits,",
+    "The panels show the first subjects with each shape, and their fitted curves",
 );
 
 const CLASSES: [&str; 2] = ["linear", "quadratic"];

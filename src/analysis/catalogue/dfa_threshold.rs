@@ -38,7 +38,7 @@ const QUANTITIES: &[Quantity] = &[
 
 const SCATTER: Scatter = Scatter::new(
     Marks::LineForEachSubject,
-    "Each subject's values, and the levels 0.75 and 0.5,",
+    "Each subject's values are shown in grey, and horizontal lines mark α1 = 0.75 and 0.5",
 );
 
 const LEVELS: [f64; 2] = [0.75, 0.5];

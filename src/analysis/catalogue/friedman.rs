@@ -18,7 +18,7 @@ pub const TEST: TestKind = TestKind {
 
 const FRIEDMAN: Procedure = Procedure {
     short_title: Some("Friedman's"),
-    methods: Some("Friedman's test used χ² corrected for ties."),
+    methods: Some("Friedman's test used the χ² approximation, corrected for ties."),
     methods_order: 140,
     is_of_ranks: true,
     ..Procedure::new("friedman", "Friedman's test")

@@ -55,7 +55,9 @@ pub const BY_DISTRIBUTION: TestKind = TestKind {
 
 const STUDENT: Comparison = Comparison {
     procedure: Procedure {
-        methods: Some("Student's t-tests compared groups, with Cohen's d from the pooled SD."),
+        methods: Some(
+            "Groups were compared by Student's t-test, with Cohen's d from the pooled SD.",
+        ),
         methods_order: 80,
         ..Procedure::new("student-t", "Student's t-test")
     },
@@ -64,7 +66,9 @@ const STUDENT: Comparison = Comparison {
 
 const WELCH: Comparison = Comparison {
     procedure: Procedure {
-        methods: Some("Welch's t-tests compared groups, with Cohen's d from their mean variance."),
+        methods: Some(
+            "Groups were compared by Welch's t-test, with Cohen's d from their mean variance.",
+        ),
         methods_order: 90,
         ..Procedure::new("welch-t", "Welch's t-test")
     },
@@ -73,7 +77,9 @@ const WELCH: Comparison = Comparison {
 
 const STUDENT_WITH_G: Comparison = Comparison {
     procedure: Procedure {
-        methods: Some("Student's t-tests compared groups, with Hedges's g from the pooled SD."),
+        methods: Some(
+            "Groups were compared by Student's t-test, with Hedges's g from the pooled SD.",
+        ),
         ..STUDENT.procedure
     },
     compute: vagal_stats::student_t_with_g,
@@ -81,7 +87,9 @@ const STUDENT_WITH_G: Comparison = Comparison {
 
 const WELCH_WITH_G: Comparison = Comparison {
     procedure: Procedure {
-        methods: Some("Welch's t-tests compared groups, with Hedges's g from their mean variance."),
+        methods: Some(
+            "Groups were compared by Welch's t-test, with Hedges's g from their mean variance.",
+        ),
         ..WELCH.procedure
     },
     compute: vagal_stats::welch_t_with_g,
@@ -91,7 +99,7 @@ const BRUNNER_MUNZEL: Comparison = Comparison {
     procedure: Procedure {
         short_title: Some("Brunner-Munzel"),
         methods: Some(
-            "Where groups differed in size or spread, the rank test was Brunner and Munzel's, \
+            "Where groups differed in size or variance, the rank test was Brunner and Munzel's, \
              with p from the t distribution.",
         ),
         methods_order: 105,
@@ -104,7 +112,7 @@ const BRUNNER_MUNZEL: Comparison = Comparison {
 pub const RANK_SUM: Comparison = Comparison {
     procedure: Procedure {
         short_title: Some("Mann-Whitney"),
-        methods: Some("Mann-Whitney tests were exact, ties included, unless noted."),
+        methods: Some("Mann-Whitney tests used exact p values that allow for ties, unless noted."),
         methods_order: 100,
         estimate: EstimateKind::HodgesLehmann,
         ..Procedure::new("mann-whitney", "Mann-Whitney test")
@@ -120,9 +128,8 @@ const MOST_SIZE_RATIO: f64 = 1.25;
 /// With a smaller group, Brunner and Munzel's test rejects 8% or more of true hypotheses.
 const FEWEST_FOR_BRUNNER_MUNZEL: usize = 8;
 
-const CHANGED_HYPOTHESIS: &str = "the data led to a rank test, which changes the hypothesis: it \
-    asks whether one group's values tend to lie above the other's, and not whether the means \
-    differ";
+const CHANGED_HYPOTHESIS: &str = "the normality check led to a rank test, which asks whether one \
+    group's values tend to lie above the other's, and not whether the means differ";
 const NO_RANK_TEST: &str = "the groups do not pass as normal, but one is too small for a rank test \
     that allows for unequal sizes or spreads, so Welch's t-test was kept and its p is approximate";
 

@@ -19,7 +19,7 @@ pub const TEST: TestKind = TestKind {
 
 const KRUSKAL_WALLIS: Procedure = Procedure {
     short_title: Some("Kruskal-Wallis"),
-    methods: Some("The Kruskal-Wallis test used χ² corrected for ties."),
+    methods: Some("The Kruskal-Wallis test used the χ² approximation, corrected for ties."),
     methods_order: 150,
     is_of_ranks: true,
     chi_square_symbol: "H",

@@ -43,7 +43,7 @@ const REGRESSION: Procedure = Procedure {
 
 const PARTIAL: Procedure = Procedure {
     methods: Some(
-        "Partial correlations are Pearson's r once both variables are freed of the covariates by \
+        "Partial correlations were Pearson's r between the residuals left by the covariates under \
          least squares, with Fisher's interval.",
     ),
     methods_order: 195,

@@ -47,7 +47,8 @@ pub const BY_DISTRIBUTION: TestKind = TestKind {
 const T_TEST: Comparison = Comparison {
     procedure: Procedure {
         methods: Some(
-            "Pairs of conditions were compared by paired t-tests, with dz as the effect size.",
+            "Pairs of conditions were compared by paired t-tests, with Cohen's dz as the effect \
+             size.",
         ),
         methods_order: 60,
         ..Procedure::new("paired-t", "paired t-test")
@@ -70,8 +71,8 @@ pub const SIGNED_RANK: Comparison = Comparison {
     procedure: Procedure {
         short_title: Some("Wilcoxon"),
         methods: Some(
-            "Wilcoxon signed-rank tests dropped zero differences, and were exact, ties included, \
-             unless noted.",
+            "Wilcoxon signed-rank tests omitted zero differences, and used exact p values that \
+             allow for ties, unless noted.",
         ),
         methods_order: 70,
         estimate: EstimateKind::HodgesLehmann,
@@ -83,8 +84,8 @@ pub const SIGNED_RANK: Comparison = Comparison {
 /// For a row that has no values to choose a test by.
 const UNDECIDED: Procedure = Procedure::new("paired", "paired");
 
-const CHANGED_HYPOTHESIS: &str = "the data led to a rank test, which changes the hypothesis: it \
-    asks whether the differences lie symmetrically about zero, and not whether their mean is zero";
+const CHANGED_HYPOTHESIS: &str = "the normality check led to a rank test, which asks whether the \
+    differences lie symmetrically about zero, and not whether their mean is zero";
 
 fn t_test(sample: &Sample) -> &'static Comparison {
     match EffectSize::of(sample.analysis) {

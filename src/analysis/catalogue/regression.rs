@@ -58,7 +58,7 @@ const R2: Quantity = Quantity {
 
 const SCATTER: Scatter = Scatter::new(
     Marks::LineForEachSubject,
-    "Each subject's values in grey, and the mean of their fits,",
+    "Each subject's values are shown in grey, and the mean of the individual fits in blue",
 );
 
 fn degree(analysis: &Analysis) -> usize {

@@ -24,7 +24,7 @@ pub fn run(sample: &Sample) -> Result<Outcome> {
         let mut finding = sample.finding(&SUMMARY, Term::Mean(levels), cell.values.len());
         finding.summary = cell.summary();
         if finding.summary.is_none() {
-            finding.caution("no values");
+            finding.caution("there are no values");
         }
         finding
     };

@@ -27,9 +27,9 @@ pub const TEST: TestKind = TestKind {
 
 const VAGAL_THRESHOLD: Procedure = Procedure {
     methods: Some(
-        "Each subject's vagal threshold was the crossing of two regression lines, divided by the \
-         rule of Botek et al. (2008); the breakpoint is that of two joined lines with the least \
-         squares.",
+        "Each subject's vagal threshold was the intersection of two regression lines, with the \
+         stages assigned to the lines as by Botek et al. (2008). The breakpoint was found by \
+         continuous two-segment least-squares regression.",
     ),
     methods_order: 10,
     ..Procedure::new("vagal-threshold", "vagal threshold")
@@ -51,8 +51,8 @@ const SCATTER: Scatter = Scatter {
     keeps_low_corners: true,
     ..Scatter::new(
         Marks::LineForEachSubject,
-        "Each subject's values in grey, and the two lines through the means where those have a \
-         threshold,",
+        "Each subject's values are shown in grey. Where the group means have a threshold, their \
+         two regression lines are shown in blue",
     )
 };
 

@@ -232,6 +232,16 @@ impl Design {
         };
         levels.iter().map(one).collect::<Vec<_>>().join(", ")
     }
+
+    /// For the report, with the factors' labels: `visit “after”`.
+    pub fn in_words(&self, levels: &Levels) -> String {
+        let one = |&(factor, level): &(usize, usize)| {
+            let factor = &self.factors[factor];
+            let label = crate::base::in_mid_sentence(&factor.heading.label);
+            format!("{label} “{}”", factor.levels[level])
+        };
+        levels.iter().map(one).collect::<Vec<_>>().join(", ")
+    }
 }
 
 /// Each row's status where that is a failure, and otherwise its note.

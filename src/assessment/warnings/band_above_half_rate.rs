@@ -7,8 +7,8 @@ use super::{Definition, Reach, Rule, Words};
 pub const WARNING: Definition = Definition {
     words: Words {
         title: "A band reaches above half the heart rate",
-        cause: "The beats cannot carry so fast a rhythm, and what the band holds there is a mirror \
-                of slower ones",
+        cause: "The beats sample the rhythm too slowly for such frequencies, so the power there is \
+                aliased from slower rhythms",
         remedy: "Lower the upper edge of hf for these epochs, unless one band must serve rest and \
                  exercise alike",
     },
@@ -17,4 +17,4 @@ pub const WARNING: Definition = Definition {
 };
 
 pub const IN_METHODS: &str = "the HF band reached above half the heart rate, where the spectrum \
-    only mirrors slower rhythms";
+    is aliased from slower rhythms";

@@ -17,17 +17,19 @@ pub struct Inequality {
 impl Inequality {
     /// The analyses of variability that it affects, in words.
     pub fn affected(&self, analyses: &[Analysed]) -> Option<String> {
-        let of_variability = analyses
-            .iter()
-            .filter(|analysed| analysed.measures.iter().any(is_variability));
-        let found: Vec<String> = of_variability
-            .filter_map(|analysed| self.furthest_apart(analysed))
-            .collect();
+        let named = |analysed: &Analysed| {
+            let name = &analysed.analysis.name.text;
+            Some(format!("“{name}” ({})", self.furthest_apart(analysed)?))
+        };
+        let found: Vec<String> = analyses.iter().filter_map(named).collect();
         (!found.is_empty()).then(|| format!("the epochs of {}", list_of(found, 5)))
     }
 
     /// The two conditions of one stratum that lie furthest apart, if that is too far.
-    fn furthest_apart(&self, analysed: &Analysed) -> Option<String> {
+    pub fn furthest_apart(&self, analysed: &Analysed) -> Option<String> {
+        if !analysed.measures.iter().any(is_variability) {
+            return None;
+        }
         let value = self.value;
         let by_factors = analysed
             .factors
@@ -49,15 +51,12 @@ impl Inequality {
         let [low, high] = [low, high].map(|extreme| {
             let levels = extreme.levels.iter().copied().enumerate().collect();
             format!(
-                "{} in {}",
+                "{} in “{}”",
                 (self.in_words)(value(extreme)),
                 condition(analysed, &levels)
             )
         });
-        Some(format!(
-            "“{}” ({low}, against {high})",
-            analysed.analysis.name.text
-        ))
+        Some(format!("{low} against {high}"))
     }
 }
 

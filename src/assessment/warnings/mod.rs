@@ -81,6 +81,8 @@ pub struct Warning {
     /// The epochs affected, in words.
     pub affected: String,
     definition: &'static Definition,
+    /// The definition's, or a narrower one where the epochs allow it.
+    reach: Reach,
     /// The same as rows of the table of epochs, if it is raised for single epochs.
     epochs: Epochs,
 }
@@ -89,7 +91,7 @@ impl Warning {
     /// What Methods says in its place, if it follows from the method and holds for every epoch.
     pub fn as_method(&self, cohort: &Cohort) -> Option<String> {
         let consequence = match self.definition.rule {
-            Rule::Caution(Caution::ShortWindow) => short_window::IN_METHODS,
+            Rule::Caution(Caution::ShortWindow) => short_window::in_methods(self.reach),
             Rule::Caution(Caution::BandAboveHalfRate) => band_above_half_rate::IN_METHODS,
             Rule::Caution(_)
             | Rule::Epochs(_)
@@ -140,11 +142,16 @@ pub fn find(cohort: &Cohort, analyses: &[Analysed]) -> Warnings {
             Rule::Analyses(affected) => affected(analyses),
         };
         let found = of_epochs.get(earlier).map(|(_, found)| found);
+        let reach = match (rule, found) {
+            (Rule::Caution(Caution::ShortWindow), Some(found)) => short_window::reach(found),
+            _ => definition.reach,
+        };
         lines.extend(affected.map(|affected| {
             Warning {
                 words,
                 affected,
                 definition,
+                reach,
                 epochs: found
                     .map(|found| rows_of(cohort, found))
                     .unwrap_or_default(),

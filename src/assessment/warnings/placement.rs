@@ -21,7 +21,10 @@ impl Warning {
         let alone = std::slice::from_ref(analysed);
         match &self.definition.rule {
             Rule::Recordings(_) => None,
-            Rule::Conditions(inequality) => inequality.affected(alone),
+            Rule::Conditions(inequality) => {
+                let extremes = inequality.furthest_apart(analysed)?;
+                Some(format!("{} ({extremes})", self.measures_in(analysed)?))
+            }
             Rule::Analyses(affected) => affected(alone),
             Rule::Caution(_) | Rule::Epochs(_) => {
                 let measures = self.measures_in(analysed)?;
@@ -40,7 +43,7 @@ impl Warning {
         let touched: IndexSet<String> = measures
             .cloned()
             .chain(covariates)
-            .filter(|measure| self.definition.reach.touches(&measure.name))
+            .filter(|measure| self.reach.touches(&measure.name))
             .map(|measure| analysed.name_in_prose(&measure))
             .collect();
         (!touched.is_empty()).then(|| list_of(touched, MOST_NAMED))
@@ -53,7 +56,7 @@ impl Warning {
             Usage::Untraced(epochs) => {
                 let affected = Some(count(epochs)).filter(|affected| *affected > 0)?;
                 return Some(format!(
-                    "{} of these subjects, on which the derived values may rest",
+                    "{}, from which these values may have been derived",
                     count_of(affected, "epoch")
                 ));
             }
@@ -61,12 +64,23 @@ impl Warning {
         };
         let all = usage.epochs()?;
         let affected = Some(count(&all)).filter(|affected| *affected > 0)?;
-        let share = format!("{affected} of {}", count_of(all.len(), "epoch"));
+        let share = if affected == all.len() && affected > 1 {
+            format!("all {affected} epochs")
+        } else {
+            format!("{affected} of {}", count_of(all.len(), "epoch"))
+        };
         if analysed.factors.is_empty() || affected == all.len() {
             return Some(share);
         }
         let mut touched: Vec<_> = conditions.iter().collect();
         touched.retain(|(_, epochs)| count(epochs) > 0);
+        if let [(levels, _)] = touched[..] {
+            let all = if affected == 1 { "" } else { "all " };
+            return Some(format!(
+                "{share}, {all}in “{}”",
+                condition(analysed, levels)
+            ));
+        }
         touched.sort_by_key(|(_, epochs)| std::cmp::Reverse(count(epochs)));
         let named = touched.iter().map(|(levels, epochs)| {
             format!("{} in “{}”", count(epochs), condition(analysed, levels))

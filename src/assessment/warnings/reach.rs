@@ -2,12 +2,14 @@
 
 use vagal_pipeline::Measure;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reach {
     Everything,
     /// Whatever is computed from the beats.
     Beats,
     Spectra,
+    /// The bands below HF, of any signal.
+    SlowBands,
     /// The HF band of any signal.
     HfBand,
     /// The HF power of the RR intervals.
@@ -42,6 +44,7 @@ impl Reach {
                 (1..=words.len()).any(is_known) || has(FAST) || Self::Spectra.touches(column)
             }
             Self::Spectra => has(HF_BAND) || has(SLOW_BANDS),
+            Self::SlowBands => has(SLOW_BANDS),
             Self::HfBand => has(HF_BAND),
             Self::HfPower => is_of_rr && has(&["hf"]),
             Self::FastVariability => has(FAST) || (is_of_rr && has(HF_BAND)),

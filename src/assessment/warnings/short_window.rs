@@ -2,12 +2,16 @@
 
 use vagal_pipeline::Caution;
 
+use super::epochs::Located;
 use super::{Definition, Reach, Rule, Words};
+
+/// The cycles of a band's lowest frequency that a window should hold.
+const SAFE_CYCLES: f64 = 5.0;
 
 pub const WARNING: Definition = Definition {
     words: Words {
         title: "A window is short for a band",
-        cause: "It holds fewer than five cycles of the band's lower edge, so that band's power is \
+        cause: "It holds fewer than five cycles of the band's lowest frequency, so the power is \
                 imprecise",
         remedy: "Lengthen the window and the epoch (125 s for 0.04 Hz), or do not interpret that \
                  band",
@@ -16,5 +20,30 @@ pub const WARNING: Definition = Definition {
     rule: Rule::Caution(Caution::ShortWindow),
 };
 
-pub const IN_METHODS: &str = "the spectral window held fewer than five cycles of the lowest \
-    frequency of LF or HF, which limits the precision of the power at such frequencies";
+/// HF is spared if every window is known to be long enough for it.
+pub fn reach(found: &[Located]) -> Reach {
+    let is_long_enough_for_hf = |(_, plan, epoch): &Located| {
+        let method = plan.method_of(epoch);
+        // LF has a value only where the window holds `min_cycles` of it.
+        let least_seconds = method.min_cycles / method.lf.low_hz();
+        let has_lf = ["lf", "ln_lf"]
+            .iter()
+            .any(|name| plan.value(epoch, name).is_some());
+        has_lf && least_seconds * method.hf.low_hz() >= SAFE_CYCLES
+    };
+    if found.iter().all(is_long_enough_for_hf) {
+        Reach::SlowBands
+    } else {
+        WARNING.reach
+    }
+}
+
+pub fn in_methods(reach: Reach) -> &'static str {
+    if reach == Reach::SlowBands {
+        "the spectral window held fewer than five cycles of the lowest LF frequency, which limits \
+         the precision of LF power"
+    } else {
+        "the spectral window held fewer than five cycles of the lowest frequency of LF or HF, \
+         which limits the precision of the power at such frequencies"
+    }
+}

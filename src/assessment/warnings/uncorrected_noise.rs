@@ -7,7 +7,7 @@ use super::{Definition, Reach, Rule, Words};
 pub const WARNING: Definition = Definition {
     words: Words {
         title: "Beats that noise hid were kept",
-        cause: "They may be false or mistimed, which swells every measure of variability",
+        cause: "They may be false or mistimed, which inflates every measure of variability",
         remedy: "Switch correction on, or exclude those stretches with vagal review",
     },
     reach: Reach::Beats,

@@ -10,11 +10,11 @@ const DIFFERENCE: f64 = 1.0;
 pub const WARNING: Definition = Definition {
     words: Words {
         title: "Correction differs between the conditions compared",
-        cause: "The shares of corrected beats differ by over one percentage point, and mended \
-                beats vary less than real ones",
+        cause: "The percentages of corrected beats differ by more than one point, and corrected \
+                intervals vary less than real ones",
         remedy: "Look at the beats with vagal review, and try other corrections with [sensitivity]",
     },
-    reach: Reach::Everything,
+    reach: Reach::Beats,
     rule: Rule::Conditions(Inequality {
         value: |condition| condition.mean_corrected_pct,
         is_too_far: |low, high| high - low > DIFFERENCE,

@@ -10,10 +10,10 @@ const RATIO: f64 = 1.25;
 pub const WARNING: Definition = Definition {
     words: Words {
         title: "Epochs of unequal length are compared",
-        cause: "SDNN and the slow bands grow with an epoch's length",
-        remedy: "Give them one length, by the keys first or last",
+        cause: "SDNN and low-frequency power increase with epoch length",
+        remedy: "Give the epochs the same length, with first or last in the study file",
     },
-    reach: Reach::Everything,
+    reach: Reach::SlowVariability,
     rule: Rule::Conditions(Inequality {
         value: |condition| condition.mean_seconds,
         is_too_far: |low, high| high > RATIO * low,

@@ -1,6 +1,6 @@
 //! The parts of an analysis that a reader opens when they want them.
 
-use super::{MOST_LISTED, about, lead, tested, with_interval};
+use super::{MOST_LISTED, about, lead, measure_and_condition, tested, with_interval};
 use crate::analysis::Analysed;
 use crate::analysis::finding::{Finding, Note, Term};
 use crate::analysis::log_scale;
@@ -138,7 +138,14 @@ fn check(_: &Analysed, finding: &Finding) -> Option<Vec<String>> {
 fn sentences(analysed: &Analysed) -> Option<Block> {
     let item = |finding: &Finding| {
         let sentence = sentence::sentence(analysed, finding)?;
-        Some(format!("{}: {sentence}.", about(analysed, finding)).into())
+        // A quantity's estimate comes with its name.
+        let is_named = matches!(finding.term, Term::Quantity(_)) && finding.estimate().is_some();
+        let subject = if is_named {
+            measure_and_condition(analysed, finding)
+        } else {
+            about(analysed, finding)
+        };
+        Some(format!("{subject}: {sentence}.").into())
     };
     let items: Vec<Text> = tested(analysed)
         .take(MOST_LISTED)
@@ -149,7 +156,7 @@ fn sentences(analysed: &Analysed) -> Option<Block> {
         return None;
     }
     Some(Block::Folded(
-        "The results as sentences".into(),
+        "Each result in one line, for quoting".into(),
         vec![Block::List(items)],
     ))
 }

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{MOST_LISTED, measure_text};
+use super::{MOST_LISTED, measure_in_prose};
 use crate::analysis::Analysed;
 use crate::base::{count_of, list_of};
 use crate::report::document::{Block, Text};
@@ -19,10 +19,10 @@ pub fn left_out(analysed: &Analysed) -> Vec<Block> {
         return Vec::new();
     }
     let count = count_of(subjects.len(), "subject");
-    let mut lead = format!(" of the tests that need a value they lack: {count}.");
+    let mut lead = format!(" of some or all tests for missing values: {count}.");
     if analysed.analysis.test.needs_every_cell && !analysed.analysis.within.is_empty() {
-        lead += " This test needs every cell of a subject; test = \"mixed\" would keep the values \
-                 that they have.";
+        lead += " This test needs a value in every condition. A mixed model (test = \"mixed\") \
+                 would also use subjects with incomplete data.";
     }
     let causes = subjects_by_cause(analysed);
     let items = causes
@@ -63,9 +63,9 @@ fn item(analysed: &Analysed, (reason, measures): &Cause, subjects: &[&String]) -
     if measures.len() != analysed.measures.len() {
         let names: Vec<String> = measures
             .iter()
-            .map(|&measure| measure_text(analysed, measure))
+            .map(|&measure| measure_in_prose(analysed, measure))
             .collect();
-        text += &format!(" ({})", names.join("; "));
+        text += &format!(" ({} only)", list_of(names, MOST_LISTED));
     }
     format!("{text}.").into()
 }

@@ -16,6 +16,7 @@ use super::{heading_text, term_text};
 use crate::analysis::Analysed;
 use crate::analysis::finding::{Finding, Term};
 use crate::analysis::sentence::condition;
+use crate::base::opening_with_name;
 
 /// A list in the report stops after so many items.
 const MOST_LISTED: usize = 300;
@@ -54,11 +55,26 @@ pub(super) fn lead(analysed: &Analysed, finding: &Finding) -> Vec<Text> {
     parts_of(analysed, finding).map(Text::from).into()
 }
 
-/// The same in one line.
+fn measure_in_prose(analysed: &Analysed, measure: usize) -> String {
+    analysed.name_in_prose(&analysed.measures[measure])
+}
+
+/// Such as "ln HF (standing)".
+fn measure_and_condition(analysed: &Analysed, finding: &Finding) -> String {
+    let measure = opening_with_name(&measure_in_prose(analysed, finding.measure));
+    if finding.stratum.is_empty() {
+        return measure;
+    }
+    format!("{measure} ({})", condition(analysed, &finding.stratum))
+}
+
+/// Such as "ln HF (standing), after − before".
 pub(super) fn about(analysed: &Analysed, finding: &Finding) -> String {
-    let mut parts = parts_of(analysed, finding).to_vec();
-    parts.retain(|part| !part.is_empty());
-    parts.join("; ")
+    let measure = measure_and_condition(analysed, finding);
+    if let Term::Predictor(predictor) = &finding.term {
+        return format!("{measure} against {}", analysed.name_in_prose(predictor));
+    }
+    format!("{measure}, {}", term_text(analysed, &finding.term))
 }
 
 fn with_interval((value, interval): (String, Option<String>)) -> String {

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{MOST_LISTED, about, measure_text, tested};
+use super::{MOST_LISTED, about, measure_in_prose, tested};
 use crate::analysis::finding::{Check, Note, Term};
 use crate::analysis::sentence::equivalence_verdict;
 use crate::analysis::{ALPHA, Analysed};
@@ -10,8 +10,8 @@ use crate::base::list_of;
 use crate::report::document::Text;
 
 const MOST_MEASURES_NAMED: usize = 6;
-const UNEQUAL_SPREAD: &str =
-    "the groups differ in spread (Levene's test, p < 0.05), which this test assumes they do not";
+const UNEQUAL_SPREAD: &str = "the groups' variances differ (Levene's test, p < 0.05), though this \
+    test assumes that they are equal";
 
 pub fn notes(analysed: &Analysed) -> Vec<Text> {
     let mut measures_by_note: IndexMap<String, IndexSet<String>> = IndexMap::new();
@@ -19,12 +19,13 @@ pub fn notes(analysed: &Analysed) -> Vec<Text> {
         measures_by_note
             .entry(note)
             .or_default()
-            .insert(measure_text(analysed, measure));
+            .insert(measure_in_prose(analysed, measure));
     };
     for finding in tested(analysed) {
         for note in &finding.notes {
             match note {
-                Note::NoTest(_) | Note::Caution(_) => add(note.to_string(), finding.measure),
+                Note::NoTest(reason) => add(format!("there is no test: {reason}"), finding.measure),
+                Note::Caution(text) => add(text.clone(), finding.measure),
                 // These have places of their own.
                 Note::Choice(_) | Note::LeftOut(_) => {}
             }
@@ -41,7 +42,7 @@ pub fn notes(analysed: &Analysed) -> Vec<Text> {
     measures_by_note
         .into_iter()
         .map(|(note, measures)| {
-            format!("{}: {note}.", list_of(measures, MOST_MEASURES_NAMED)).into()
+            format!("For {}, {note}.", list_of(measures, MOST_MEASURES_NAMED)).into()
         })
         .chain(analysed.notes.iter().map(Text::from))
         .chain(equivalence_verdicts(analysed))

@@ -151,8 +151,8 @@ pub fn sphericity_note(analysed: &Analysed) -> Option<String> {
         return None;
     }
     let note = match analysed.analysis.sphericity {
-        SphericityRule::GreenhouseGeisser => "F-tests carry the Greenhouse-Geisser correction.",
-        SphericityRule::HuynhFeldt => "F-tests carry the Huynh-Feldt correction.",
+        SphericityRule::GreenhouseGeisser => "F-tests are Greenhouse-Geisser corrected.",
+        SphericityRule::HuynhFeldt => "F-tests are Huynh-Feldt corrected.",
         SphericityRule::None => "F-tests are not corrected for sphericity.",
     };
     Some(note.into())
@@ -171,15 +171,15 @@ fn legend(analysed: &Analysed, findings: &[&Finding]) -> String {
         .iter()
         .filter(|finding| matches!(finding.term, Term::Pair { .. } | Term::Contrast(_)));
     if !families.is_empty() {
-        sentences.push(format!("Adjusted by {}.", list_of(families, 8)));
+        sentences.push(format!("Adjustment of p values: {}.", list_of(families, 8)));
     } else if pairs.count() > analysed.measures.len() {
-        sentences.push("p is not adjusted for the number of comparisons.".into());
+        sentences.push("The p values are not adjusted for multiple comparisons.".into());
     }
     if findings
         .iter()
         .any(|finding| finding.test.estimate == EstimateKind::HodgesLehmann)
     {
-        sentences.push("A rank test's difference is the Hodges-Lehmann estimate.".into());
+        sentences.push("Differences from rank tests are Hodges-Lehmann estimates.".into());
     }
     sentences.join(" ")
 }

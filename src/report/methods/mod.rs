@@ -13,24 +13,25 @@ use vagal_pipeline::Account;
 use super::Builder;
 use super::document::{Block, Text};
 use crate::analysis::{Analysed, equivalence, log_scale};
-use crate::base::{count_of, list_of};
+use crate::base::{count_of, in_mid_sentence, list_of};
 
-const R_PEAKS: &str = "R peaks were found in the ECG's 3–28 Hz band and timed between samples; \
-    flat, clipped and noisy stretches were gaps.";
+const R_PEAKS: &str = "R peaks were detected in the ECG after band-pass filtering (3–28 Hz), and \
+    their times were interpolated between samples. Flat, clipped and noisy segments were treated \
+    as missing data.";
 
-const PULSES: &str = "Pulses were found in the pulse wave's 0.5–8 Hz band and timed between \
-    samples, at the centroid of the upstroke's slope. Measures from these pulse-to-pulse \
+const PULSES: &str = "Pulses were detected in the pulse wave after band-pass filtering (0.5–8 Hz), \
+    and were timed at the centroid of the upstroke's slope. Measures from these pulse-to-pulse \
     intervals are pulse rate variability (PRV).";
 
-const PULSE_SHAPES: &str = "The slope of each pulse was compared with a template of the 31 around \
-    it. The intervals beside a pulse that motion or noise had distorted were gaps, as were runs \
-    of fewer than five clear pulses.";
+const PULSE_SHAPES: &str = "The slope of each pulse was compared with a template of the 31 \
+    surrounding pulses. Intervals next to a pulse distorted by motion or noise were treated as \
+    missing data, as were runs of fewer than five clear pulses.";
 
 /// How the other signals were scored, each after a measure that shows its use.
 const SIGNALS: [(&str, &str); 2] = [
     (
         "rsa",
-        "Breaths ran from trough to trough, and irregular ones were rejected. RSA was scored by \
+        "Breaths were delimited by troughs, and irregular ones were rejected. RSA was scored by \
          the peak-valley method, with each phase extended by 1.5 s; RSAzero counts a breath with \
          no swing as zero.",
     ),
@@ -75,22 +76,25 @@ impl Builder<'_> {
         if self.cohort.has_only_measurements() {
             self.topic(
                 "Data.",
-                "The values were read from tables, and not computed from recordings.",
+                "The values were read from tables, and were not computed from recordings.",
             );
         }
         self.protocol_methods(methods.len() > 1);
         self.departures();
         self.signal_methods(has_ecg, has_pulse);
         self.shape_methods(&methods, has_ecg, has_pulse);
-        self.by_method("Beats", &methods, |account| &account.beats);
-        self.by_method("Spectra", &methods, |account| &account.spectra);
+        self.by_method("Artefact correction", &methods, |account| &account.beats);
+        self.by_method("Spectral analysis", &methods, |account| &account.spectra);
         if let Some(edits) = super::quality::edits(self.cohort) {
             let order =
-                "Edits were applied before correction, which left the edited intervals alone.";
+                "Manual edits were applied before automatic correction, which did not alter them.";
             self.topic("Review.", &format!("{edits} {order}"));
         }
         if !self.results.rules.is_empty() {
-            let rules = list_of(&self.results.rules, 9);
+            let rules = list_of(
+                self.results.rules.iter().map(|rule| in_mid_sentence(rule)),
+                9,
+            );
             self.topic(
                 "Inclusion.",
                 &format!("Subjects were analysed only if they had {rules}."),
@@ -99,8 +103,11 @@ impl Builder<'_> {
         self.limits_of_method();
         self.statistical_methods();
         let version = env!("CARGO_PKG_VERSION");
-        let manifest = "manifest.json holds every setting, and a hash of each input.";
-        self.topic("Software.", &format!("vagal {version}. {manifest}"));
+        let manifest = "Every setting and a checksum of each input are recorded in manifest.json.";
+        self.topic(
+            "Software.",
+            &format!("Data were analysed with vagal {version}. {manifest}"),
+        );
         for note in crate::study::idle::of_study(self.study, &self.cohort.plans) {
             self.topic("To check:", &format!("{}.", note.replace('`', "")));
         }
@@ -129,7 +136,7 @@ impl Builder<'_> {
             };
             self.topic(
                 "Epochs.",
-                &format!("{which} was analysed whole, as one epoch."),
+                &format!("{which} was analysed as a single epoch."),
             );
         }
     }
@@ -183,10 +190,10 @@ impl Builder<'_> {
             .filter(|account| account.shapes.is_some())
             .collect();
         if has_ecg {
-            self.topic(&lead_for("Shapes", &using, methods), shapes);
+            self.topic(&lead_for("Beat morphology", &using, methods), shapes);
         }
         if has_pulse {
-            self.topic(&lead_for("Motion", &using, methods), PULSE_SHAPES);
+            self.topic(&lead_for("Motion artefacts", &using, methods), PULSE_SHAPES);
         }
     }
 
@@ -223,7 +230,9 @@ impl Builder<'_> {
         let mut sentences = statistical_conventions(&self.results.analyses);
         sentences.extend(used.into_iter().filter_map(|(_, _, sentence)| sentence));
         sentences.extend(crate::analysis::families::methods(&self.results.analyses));
-        self.topic("Statistics.", &sentences.join(" "));
+        if !sentences.is_empty() {
+            self.topic("Statistics.", &sentences.join(" "));
+        }
     }
 }
 
@@ -234,6 +243,7 @@ fn shows_means(analysed: &Analysed) -> bool {
     }
     let mut cells = analysed.cells.iter();
     !log_scale::is_chosen(&analysed.analysis)
+        && !analysed.has_single_values()
         && cells.any(|cell| !analysed.categories.contains_key(&cell.measure))
 }
 
@@ -243,11 +253,13 @@ fn statistical_conventions(analyses: &[Analysed]) -> Vec<&'static str> {
     if analyses.iter().any(shows_means) {
         sentences.push("Values are mean ± SD.");
     }
-    sentences.push("Tests were two-sided, at the 5% level.");
     let specs = || analyses.iter().map(|analysed| &analysed.analysis);
     let mut findings = analyses.iter().flat_map(|analysed| &analysed.findings);
+    if findings.clone().any(|finding| finding.tested().is_some()) {
+        sentences.push("Tests were two-sided, and p < 0.05 was considered significant.");
+    }
     if findings.any(|finding| finding.test.is_rank_test()) {
-        sentences.push("Medians and quartiles are given beside rank tests.");
+        sentences.push("Medians and quartiles are also given where rank tests were used.");
     }
     if specs().any(log_scale::is_chosen) {
         sentences.push(
@@ -270,5 +282,5 @@ fn lead_for(topic: &str, using: &[&Account], all: &[Account]) -> String {
         return format!("{topic}.");
     }
     let names = using.iter().map(|account| format!("“{}”", account.name));
-    format!("{topic}, by the method {}.", list_of(names, 9))
+    format!("{topic} (method {}).", list_of(names, 9))
 }

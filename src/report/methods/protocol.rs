@@ -1,77 +1,71 @@
 //! A protocol's phases and epochs, in the words of a Methods section.
 
-use vagal_pipeline::{BeatCount, EpochRule, Extreme, Time, Trim};
+use vagal_pipeline::{BeatCount, EpochRule, Extreme, Measure, Time, Trim};
 
-use crate::base::list_of;
+use crate::base::{in_mid_sentence, list_of};
 use crate::study::moment::{HEART_RATE, SMOOTHED_HEART_RATE};
 use crate::study::protocol::ProtocolSpec;
 
-const DIARY: &str = "Phases were read from a diary. Entries that overlapped were each measured in \
-    full, so the time that they shared counted towards both. An entry with no end lasted until \
-    the next began, or else to the end of the recording. A row whose times could not be used, or \
-    that repeated another, was left out.";
+const DIARY: &str = "Phases were read from a diary. Overlapping entries were each measured in \
+    full, so shared time counted towards both. An entry with no end time lasted until the next \
+    entry or the end of the recording. Duplicate entries and entries with invalid times were \
+    excluded.";
 
 pub fn describe(spec: &ProtocolSpec, names_methods: bool) -> String {
     let mut sentences = Vec::new();
     if let Some(column) = &spec.column {
-        sentences.push(format!("Phases were read from the column {column}."));
+        sentences.push(format!("Phases were read from the column “{column}”."));
     } else if spec.diary.is_some() {
         sentences.push(DIARY.into());
-    } else if !spec.phase_texts.is_empty() {
-        sentences.push(format!("The phase {}.", spec.phase_texts.join("; ")));
+    } else {
+        sentences.extend(spec.phase_texts.iter().cloned());
     }
     if let Some(factor) = &spec.repeat {
         sentences.push(format!(
-            "Each pass through the phases was one {}.",
+            "Each repetition of the phases was one {}.",
             factor.text
         ));
     }
     let rules = &spec.protocol.epochs;
     sentences.extend(rules.iter().map(|rule| epoch(rule, names_methods)));
     if rules.is_empty() {
-        sentences.push("Each phase was one epoch.".into());
+        sentences.push("Each phase was analysed as one epoch.".into());
     }
     sentences.join(" ")
 }
 
 fn epoch(rule: &EpochRule, names_method: bool) -> String {
-    let mut text = format!(
-        "The epoch “{}” was {}{}",
-        rule.name,
-        extent(rule),
-        cuts(rule)
-    );
+    let mut text = format!("The “{}” epochs", rule.name);
     if names_method {
         text += &format!(" (method “{}”)", rule.method);
     }
+    text += &format!(" covered {}{}.", extent(rule), cuts(rule));
     if !rule.extremes.is_empty() {
-        text += &format!(
-            ", and gave {}",
-            list_of(rule.extremes.iter().map(extreme), 9)
-        );
+        let extremes = list_of(rule.extremes.iter().map(extreme), 9);
+        text += &format!(" Each also gave {extremes}.");
     }
-    text + "."
+    text
 }
 
-/// Such as "the last 2 min of each level of power in exercise".
+/// Such as "the last 2 min of each level of power in the exercise phase".
 fn extent(rule: &EpochRule) -> String {
-    let mut parent = if rule.phases.is_empty() {
-        "the recording".into()
-    } else if rule.takes_every_phase() {
-        "every phase".into()
-    } else {
-        list_of(&rule.phases, 12)
+    let mut parent = match &rule.phases[..] {
+        [] => "the recording".into(),
+        _ if rule.takes_every_phase() => "every phase".into(),
+        [phase] => format!("the {phase} phase"),
+        phases => format!("each of the phases {}", list_of(phases, 12)),
     };
     if let Some(channel) = &rule.per {
         parent = format!("each level of {channel} in {parent}");
     }
     match rule.trim {
-        Trim::Whole => format!("the whole of {parent}"),
+        Trim::Whole if rule.phases.is_empty() && rule.per.is_none() => "the whole recording".into(),
+        Trim::Whole => parent,
         Trim::First(length) => format!("the first {length} of {parent}"),
         Trim::Last(length) => format!("the last {length} of {parent}"),
         Trim::Between(from, to) => {
-            let from = from.map_or("the start".into(), moment);
-            let to = to.map_or("the end".into(), moment);
+            let from = from.map_or("its start".into(), moment);
+            let to = to.map_or("its end".into(), moment);
             format!("{parent} from {from} to {to}")
         }
         // The enum is another crate's, and open to additions.
@@ -81,7 +75,7 @@ fn extent(rule: &EpochRule) -> String {
 
 fn moment(time: Time) -> String {
     if time < Time::ZERO {
-        format!("{} before the end", -time)
+        format!("{} before its end", -time)
     } else {
         time.to_string()
     }
@@ -93,45 +87,53 @@ fn cuts(rule: &EpochRule) -> String {
     if let Some(step) = rule.every {
         text += &match rule.length.filter(|length| *length != step) {
             Some(length) if length > step => {
-                format!(", in overlapping spans of {length} that began every {step}")
+                format!(", in overlapping segments of {length} that began every {step}")
             }
-            Some(length) => format!(", in spans of {length} that began every {step}"),
-            None => format!(", in successive spans of {step}"),
+            Some(length) => format!(", in segments of {length} that began every {step}"),
+            None => format!(", in successive segments of {step}"),
         };
-        text += " (any remainder was dropped)";
+        text += ", with any remainder discarded";
     }
     if let Some(length) = rule.at_most {
         text += &format!(", in equal parts of at most {length}");
     }
     if let Some(beats) = rule.beats {
         text += &match beats {
-            BeatCount::First(count) => format!(", cut to its first {count} intervals"),
-            BeatCount::Last(count) => format!(", cut to its last {count} intervals"),
+            BeatCount::First(count) => format!(", limited to the first {count} intervals"),
+            BeatCount::Last(count) => format!(", limited to the last {count} intervals"),
             BeatCount::Every(count) => format!(", in successive runs of {count} intervals"),
             // The enum is another crate's, and open to additions.
             _ => ", cut by a count of intervals".into(),
         };
     }
     if let Some(length) = rule.at_least {
-        text += &format!(", where that lasted at least {length}");
+        text += &format!(", provided that it lasted at least {length}");
     }
     text
 }
 
 fn extreme(extreme: &Extreme) -> String {
     let which = if extreme.greatest {
-        "greatest"
+        "maximum"
     } else {
-        "least"
+        "minimum"
     };
-    let of = if extreme.of == HEART_RATE {
-        SMOOTHED_HEART_RATE
-    } else {
-        &extreme.of
-    };
-    let mut text = format!("the {which} {of}");
+    let mut text = format!("the {which} of {}", series(&extreme.of));
     if let Some(other) = &extreme.before {
-        text += &format!(" up to the time of {other}");
+        let other = match other.rsplit_once('_') {
+            Some((of, "min")) => format!("the minimum of {}", series(of)),
+            Some((of, "max")) => format!("the maximum of {}", series(of)),
+            Some(_) | None => other.clone(),
+        };
+        text += &format!(" (up to the time of {other})");
     }
     text
+}
+
+fn series(name: &str) -> String {
+    match name {
+        HEART_RATE => SMOOTHED_HEART_RATE.into(),
+        "rr" => "the RR interval".into(),
+        _ => Measure::known(name).map_or(name.into(), |known| in_mid_sentence(&known.label)),
+    }
 }

@@ -1,10 +1,15 @@
 //! What was found, in a few sentences for each analysis. No p decides which results are told.
 
+mod effects;
+mod estimates;
+mod levels;
+mod told;
 mod wording;
 
 use super::document::{Block, Table, Text};
 use super::{findings, flow, title_of};
 use crate::analysis::finding::{Finding, Term};
+use crate::analysis::procedure::EstimateKind;
 use crate::analysis::{ALPHA, Analysed};
 use crate::base::count_of;
 
@@ -14,14 +19,26 @@ const MOST_OF_ONE_MEASURE: usize = 4;
 const MOST_MEASURES: usize = 4;
 /// Quantities that a paper leaves to its table.
 const MINOR: [&str; 6] = ["pairs", "intercept", "icc1", "icc1k", "icc2k", "icc3k"];
+/// The limits of agreement are told with their bias, and the rest are left to the table.
+const BESIDE_BIAS: [&str; 6] = [
+    "lower_limit",
+    "upper_limit",
+    "lower_ratio_limit",
+    "upper_ratio_limit",
+    "proportional_bias",
+    "concordance",
+];
 
-const SIMULATED: &str = "These results are from simulated data, and are no evidence about people.";
-const CHOICE: &str = "A large analysis is represented by its first measures and comparisons, in \
-    the order of the study file and whatever their p.";
-const SIGNIFICANCE: &str = "Significant means p < 0.05, after adjustment where there is one; a \
-    result that is not significant does not show that an effect is absent.";
+const SIMULATED: &str = "These results are from simulated data, and are not evidence about people.";
+const CHOICE: &str = "Where an analysis has many results, the first in the order of the study file \
+    are given here, whatever their p values.";
+const SIGNIFICANCE: &str = "Significant means p < 0.05, and a result that is not significant does \
+    not show that there is no effect.";
+const ADJUSTMENT: &str = "Only the p values and confidence intervals (CI) marked as adjusted allow \
+    for multiple comparisons.";
+const RANKS: &str = "Differences from rank tests are Hodges-Lehmann estimates.";
 
-pub fn section(paragraphs: Vec<Text>, is_simulated: bool) -> Vec<Block> {
+pub fn section(paragraphs: Vec<Text>, analyses: &[Analysed], is_simulated: bool) -> Vec<Block> {
     if paragraphs.is_empty() {
         return Vec::new();
     }
@@ -30,8 +47,29 @@ pub fn section(paragraphs: Vec<Text>, is_simulated: bool) -> Vec<Block> {
         blocks.push(Block::Paragraph(SIMULATED.into()));
     }
     blocks.extend(paragraphs.into_iter().map(Block::Paragraph));
-    blocks.push(Block::Paragraph(format!("{CHOICE} {SIGNIFICANCE}").into()));
+    let notes = how_to_read(analyses);
+    if !notes.is_empty() {
+        blocks.push(Block::Paragraph(notes.join(" ").into()));
+    }
     blocks
+}
+
+/// The notes that the results told call for.
+fn how_to_read(analyses: &[Analysed]) -> Vec<&'static str> {
+    let results: Vec<Vec<&Finding>> = analyses.iter().map(results_of).collect();
+    let told: Vec<&Finding> = results.iter().flat_map(|all| leading(all)).collect();
+    let any = |is_so: fn(&Finding) -> bool| told.iter().any(|finding| is_so(finding));
+    let notes = [
+        (CHOICE, told.len() < results.iter().map(Vec::len).sum()),
+        (SIGNIFICANCE, any(|finding| finding.tested().is_some())),
+        (ADJUSTMENT, any(|finding| finding.p_adjusted.is_some())),
+        (
+            RANKS,
+            any(|finding| finding.test.estimate == EstimateKind::HodgesLehmann),
+        ),
+    ];
+    let needed = notes.into_iter().filter(|(_, is_needed)| *is_needed);
+    needed.map(|(note, _)| note).collect()
 }
 
 /// `table` is a link to the analysis's table.
@@ -41,7 +79,9 @@ pub fn paragraph(analysed: &Analysed, table: Text, warnings: usize) -> Text {
     let mut sentences = wording::sentences(analysed, &told);
     if results.is_empty() {
         let subjects = count_of(flow::subjects_in(analysed), "subject");
-        sentences.push(format!("This describes {subjects}, with no test."));
+        sentences.push(format!(
+            "This is a description of {subjects}, with no tests."
+        ));
     }
     let title = title_of(analysed);
     let stop = if title.ends_with(['.', '?', '!']) {
@@ -51,8 +91,8 @@ pub fn paragraph(analysed: &Analysed, table: Text, warnings: usize) -> Text {
     };
     let cautions = match warnings {
         0 => String::new(),
-        1 => " One warning applies.".into(),
-        _ => format!(" {warnings} warnings apply."),
+        1 => " Note the warning beside it.".into(),
+        _ => format!(" Note the {warnings} warnings beside it."),
     };
     Text::strong(format!("{title}{stop}"))
         .then(format!(" {} See ", sentences.join(" ")))
@@ -72,11 +112,16 @@ fn results_of(analysed: &Analysed) -> Vec<&Finding> {
     analysed.findings.iter().filter(is_estimate).collect()
 }
 
+fn is_left_to_the_table(finding: &Finding) -> bool {
+    let Term::Quantity(quantity) = finding.term else {
+        return false;
+    };
+    MINOR.contains(&quantity.name) || BESIDE_BIAS.contains(&quantity.name)
+}
+
 fn leading<'a>(results: &[&'a Finding]) -> Vec<&'a Finding> {
     let mut major = results.to_vec();
-    major.retain(|finding| {
-        !matches!(finding.term, Term::Quantity(quantity) if MINOR.contains(&quantity.name))
-    });
+    major.retain(|finding| !is_left_to_the_table(finding));
     if major.len() <= FEW_RESULTS {
         return major;
     }
@@ -125,6 +170,9 @@ fn further(analysed: &Analysed, results: &[&Finding], told: &[&Finding]) -> Stri
     if others.is_empty() {
         return String::new();
     }
+    if !analysed.analysis.test.estimate_tables.is_empty() {
+        return " and statistics.csv for the other estimates".into();
+    }
     let rule = analysed.analysis.sphericity;
     let p_values: Vec<f64> = others
         .iter()
@@ -140,12 +188,7 @@ fn further(analysed: &Analysed, results: &[&Finding], told: &[&Finding]) -> Stri
         (some, _) => format!(", {some} of them significant"),
     };
     let is_cut = results.len() > Table::MOST_ROWS;
-    let has_several_tables = !analysed.analysis.test.estimate_tables.is_empty();
-    let file = if is_cut || has_several_tables {
-        " and statistics.csv"
-    } else {
-        ""
-    };
+    let file = if is_cut { " and statistics.csv" } else { "" };
     format!(
         "{file} for {}{verdict}",
         count_of(others.len(), "further result")
