@@ -7,15 +7,16 @@ use serde_json::Value;
 
 use crate::workspace::Workspace;
 
-fn project(name: &str) -> PathBuf {
+pub fn project(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
 }
 
-/// The fenced blocks of one language, from every page.
+/// The fenced blocks of one language, from every page but the recipes, which have their own tests.
 fn blocks(language: &str) -> Vec<String> {
     let mut pages: Vec<PathBuf> = fs::read_dir(project("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_file())
         .collect();
     pages.sort();
     let text: String = [project("README.md")]
@@ -23,6 +24,10 @@ fn blocks(language: &str) -> Vec<String> {
         .chain(&pages)
         .map(|page| fs::read_to_string(page).unwrap())
         .collect();
+    fenced(&text, language)
+}
+
+pub fn fenced(text: &str, language: &str) -> Vec<String> {
     text.split("```")
         .skip(1)
         .step_by(2)
@@ -82,7 +87,10 @@ fn every_command_in_the_manual_and_the_help_runs() {
             _ if command.contains("--slurm") => {
                 drop(folder.succeed(&command.replace("--slurm", "--help")))
             }
-            _ => drop(folder.succeed(command)),
+            _ => match command.split_once(" > ") {
+                Some((command, file)) => _ = folder.write(file, folder.succeed(command)),
+                None => drop(folder.succeed(command)),
+            },
         }
     }
 }
