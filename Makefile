@@ -59,7 +59,7 @@ lint:
 
 lint-scripts: node_modules
 	ruff check scripts && ruff format --check scripts && mypy --strict scripts
-	npx prettier --check src/cli/review/page tests/browser *.js && npx eslint src tests *.js && npx tsc
+	npx prettier --check src/cli/review/page src/cli/open/page tests/browser *.js && npx eslint src tests *.js && npx tsc
 	shellcheck .ci/run tests/*.sh
 	Rscript -e 'found <- lintr::lint_dir("stats/tests/fixtures"); print(found); quit(status = length(found))'
 

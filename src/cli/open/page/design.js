@@ -1,0 +1,84 @@
+// The test that suits an analysis's factors, and the changes that keep an analysis whole.
+
+import { isNested, listOf, settings } from "./document.js";
+import { read, save, state } from "./store.js";
+
+/** @import {Path} from "./document.js" */
+/** @typedef {Record<string, any>} Analysis */
+
+/** The keys with a field of their own that only some tests take. */
+const KEYS_OF_SOME_TESTS = ["pairs", "adjust", "simple", "covariates", "predictor"];
+
+/** @param {string} name */
+export const testNamed = (name) => state.choices.tests.find((test) => test.name === name);
+
+/** @type {(analysis: Analysis, key: string) => boolean} */
+export const takes = ({ test }, key) => testNamed(test)?.keys.includes(key) ?? true;
+
+/** @type {(analysis: Analysis) => string[]} */
+export const comparedIn = ({ within, between }) => [...listOf(within), ...listOf(between)];
+
+/**
+ * The levels of a factor that an analysis uses.
+ * @param {Analysis} analysis
+ * @param {string} factor
+ * @returns {string[]}
+ */
+export function levelsIn({ where }, factor) {
+  const kept = listOf(where?.[factor]);
+  if (kept.length > 0 && !kept.some(isNested)) return kept.map(String);
+  return state.check?.factors.find(({ name }) => name === factor)?.levels ?? [];
+}
+
+/** Whether a subject is known to lack a recording or an epoch. */
+function hasMissing() {
+  const { recordings = [], grid } = state.check ?? {};
+  const lacksEpoch = recordings.some(({ epochs }) => epochs.some(({ fits }) => !fits));
+  const hasDiary = Object.values(read(["protocols"]) ?? {}).some((protocol) => protocol.diary);
+  return lacksEpoch || hasDiary || (grid?.rows.flat().some(isAbsent) ?? false);
+}
+
+/** @param {string} cell Of the grid of who has what. */
+export const isAbsent = (cell) => ["", "-", "–", "0"].includes(cell);
+
+/**
+ * The usual test for an analysis's factors, and why.
+ * @param {Analysis} analysis
+ */
+export function proposal(analysis) {
+  const factors = comparedIn(analysis);
+  const isRepeated = listOf(analysis.within).length > 0;
+  if (factors.length === 0) return { test: "summary", reason: "no factor is compared" };
+  if (factors.length === 1 && levelsIn(analysis, factors[0]).length === 2) {
+    return isRepeated
+      ? { test: "paired-t", reason: "the same subjects are compared in two conditions" }
+      : { test: "welch-t", reason: "two groups of different subjects are compared" };
+  }
+  if (!isRepeated) return { test: "anova", reason: "several groups are compared" };
+  return hasMissing()
+    ? { test: "mixed", reason: "some subjects may lack a condition, and a mixed model keeps them" }
+    : { test: "anova", reason: "each subject has a recording in every condition" };
+}
+
+/**
+ * Saves new values of an analysis. A test that was the proposed one follows the factors, and settings that no longer
+ * apply are removed.
+ * @param {Path} path
+ * @param {Analysis} values
+ */
+export function revise(path, values) {
+  const before = read(path);
+  const after = { ...before, ...values };
+  const wasProposed = before.test === proposal(before).test && before.predictor === undefined;
+  if (wasProposed && !("test" in values)) after.test = proposal(after).test;
+  const dropped = KEYS_OF_SOME_TESTS.filter((key) => after[key] !== undefined && !takes(after, key));
+  const factors = comparedIn(after);
+  if (after.simple !== undefined && (factors.length < 2 || !factors.includes(after.simple))) dropped.push("simple");
+  for (const key of dropped) after[key] = undefined;
+
+  const remarks = [
+    after.test !== before.test && !("test" in values) && `The test is now: ${testNamed(after.test)?.title}.`,
+    dropped.length > 0 && `Removed, as they no longer apply: ${[...new Set(dropped)].join(", ")}.`,
+  ];
+  save(settings(state.document, path, after), remarks.filter(Boolean).join(" "));
+}

@@ -1,0 +1,104 @@
+// The last step: the run, its progress, and the report.
+
+import * as api from "./api.js";
+import { h } from "./dom.js";
+import { button, quiet } from "./fields.js";
+import { allProblems } from "./problems.js";
+import { reviewedAt } from "./step-beats.js";
+import { complain, inTurn, redraw, state } from "./store.js";
+import { causeAndRemedy, sentence } from "./words.js";
+
+const POLL_MS = 250;
+
+/** @type {api.Run | null} */
+let run = null;
+let startedAt = 0;
+
+/**
+ * Shows a run, and keeps up with it until it ends.
+ * @param {api.Run} latest
+ */
+export function followRun(latest) {
+  run = latest;
+  redraw();
+  if (latest.state === "running") setTimeout(() => api.run().then(followRun, lose), POLL_MS);
+}
+
+/** @param {Error} error */
+function lose(error) {
+  run = null;
+  complain(error);
+}
+
+/** @param {boolean} keepGoing */
+function start(keepGoing) {
+  inTurn(async () => {
+    if (run?.state === "running") return;
+    startedAt = performance.now();
+    followRun(await api.startRun(keepGoing));
+  });
+}
+
+/** @param {api.Run} run */
+function progress({ done, total }) {
+  const isMeasuring = done < total;
+  const text = isMeasuring ? `Measuring the recordings: ${done} of ${total}` : "Running the analyses…";
+  const bar = isMeasuring ? { max: String(total), value: done } : {};
+  return [h("progress", { id: `progress-${isMeasuring}`, "aria-label": "Progress", ...bar }), h("span", {}, text)];
+}
+
+/** @param {api.Run} run */
+function links({ report, files }) {
+  const downloads = files
+    .filter(({ url }) => url !== report)
+    .map(({ name, label, url }) => h("a", { href: url, download: name }, label));
+  return [report && h("a", { href: report, target: "_blank", rel: "noopener" }, "Report in a new tab"), ...downloads];
+}
+
+/** @param {api.Run} run */
+function failure({ problems, couldKeepGoing }) {
+  const listed = new Set(allProblems().map(causeAndRemedy));
+  const fresh = problems.map(causeAndRemedy).filter((text) => !listed.has(text));
+  const items = fresh.map((text) => h("li", {}, text));
+  return h(
+    "div",
+    { id: "failure", class: "notice", role: "alert" },
+    h("p", {}, `The run stopped${fresh.length > 0 ? "." : " at the problems below."}`),
+    h("ul", {}, items),
+    couldKeepGoing && button("Run without the recordings that failed", () => start(true)),
+  );
+}
+
+/** @param {api.Run} run */
+function results({ revision, summary, notes, report }) {
+  const isStale = revision !== state.study.revision;
+  const items = notes.map((note) => h("li", {}, sentence(note)));
+  return [
+    isStale && h("p", { class: "notice" }, "The study has changed since this report was made. Run it again."),
+    !isStale && reviewedAt > startedAt && h("p", { class: "notice" }, "If you have edited beats since, run it again."),
+    h("p", { id: "summary", class: "quiet", role: "status" }, sentence(summary)),
+    items.length > 0 && h("details", {}, h("summary", {}, `Notes on the run (${items.length})`), h("ul", {}, items)),
+    report && h("iframe", { id: `report-${startedAt}`, title: "Report", src: report }),
+  ];
+}
+
+/** @type {import("./main.js").Step} */
+export const runStep = {
+  name: "Run",
+  task: "Measure every epoch, run the analyses and write the report.",
+  keys: [],
+  view() {
+    const label = run?.state === "done" ? "Run again" : "Run the study";
+    const props = { id: "run", class: "primary", "aria-disabled": run?.state === "running" && "true" };
+    const bar = h(
+      "div",
+      { class: "run" },
+      button(label, () => start(false), props),
+      run?.state === "running" && progress(run),
+      run?.state === "done" && links(run),
+    );
+    if (run?.state === "done") return [bar, ...results(run)];
+    if (run?.state === "failed" && run.revision === state.study.revision) return [bar, failure(run)];
+    return [bar, quiet(`The results go into the folder “results” in ${state.study.folder}.`)];
+  },
+};
