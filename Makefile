@@ -28,7 +28,7 @@ node_modules: package-lock.json
 	npm ci --no-audit --no-fund && touch $@
 
 test-browser: build node_modules
-	VAGAL=$(VAGAL) node --test tests/browser
+	VAGAL=$(VAGAL) node --test tests/browser/*.test.js
 
 test-slurm: build
 	tests/slurm.sh $(VAGAL)

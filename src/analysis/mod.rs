@@ -36,7 +36,7 @@ pub mod scatter;
 pub mod sentence;
 pub mod spec;
 pub mod table;
-mod test_kind;
+pub mod test_kind;
 mod trends;
 mod used_rows;
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::Failure;
+use crate::base::{Failure, Problem};
 
 /// Every problem that was found, each with its place, its cause and its remedy.
 ///
@@ -14,6 +14,8 @@ use crate::base::Failure;
 pub struct Error {
     pub(super) text: String,
     pub(super) could_keep_going: bool,
+    /// What the text says, one by one.
+    pub(crate) problems: Vec<Problem>,
 }
 
 impl Error {
@@ -32,11 +34,11 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-pub(super) fn refused(failure: impl Into<Failure>) -> Error {
-    let (Failure::Refused(text) | Failure::WrongCall(text)) = failure.into();
+pub(super) fn refused(problem: Problem) -> Error {
     Error {
-        text,
+        text: problem.render(None),
         could_keep_going: false,
+        problems: vec![problem],
     }
 }
 

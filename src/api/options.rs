@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use vagal_pipeline::Cache;
 
+use crate::base::boundary::Boundary;
 use crate::base::{Listener, Progress};
 use crate::output::folder;
 
@@ -21,6 +22,8 @@ pub struct Options {
     pub(crate) data: Option<PathBuf>,
     pub(crate) keep_going: bool,
     pub(crate) listener: Listener,
+    pub(crate) boundary: Boundary,
+    pub(crate) keeps_outlines: bool,
     results_folder: Option<PathBuf>,
 }
 

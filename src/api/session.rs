@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use vagal_pipeline::read_text;
 
-use super::Options;
+use super::error::refused;
+use super::{Error, Options};
 
 use crate::analysis::results::Results;
 use crate::analysis::spec::{self, Analysis};
 use crate::assessment::comparison::Compared;
 use crate::assessment::published;
 use crate::assessment::sensitivity::{self, Tested};
-use crate::base::{Failure, Problems};
+use crate::base::Problems;
 use crate::cohort::pictures::{self, Panel};
 use crate::cohort::{Cohort, Depth, Source};
 use crate::study::Study;
@@ -38,29 +39,29 @@ pub struct Outcome {
 
 impl Session {
     /// `path` is the study file, or a folder that has a `study.toml`.
-    pub fn open(path: &Path) -> Result<Self, Failure> {
+    pub fn open(path: &Path) -> Result<Self, Error> {
         let path = if path.is_dir() {
             path.join("study.toml")
         } else {
             path.to_owned()
         };
-        let text = read_text(&path, &Default::default())?;
+        let text = read_text(&path, &Default::default()).map_err(|error| refused(error.into()))?;
+        Self::parse(&path, &text).map_err(|problems| error_in(&path, &text, problems))
+    }
+
+    /// It fails only if the text cannot be read as a study at all.
+    pub fn parse(path: &Path, text: &str) -> Result<Self, Problems> {
         let mut problems = Problems::default();
-        match Study::parse(&text, &spec::STUDY, &mut problems) {
-            Some(study) => {
-                let analyses = spec::read_all(&study, &mut problems);
-                Ok(Self {
-                    path,
-                    text,
-                    study,
-                    analyses,
-                    problems,
-                })
-            }
-            None => Err(Failure::Refused(
-                problems.render(Some((&path.display().to_string(), &text))),
-            )),
-        }
+        let Some(study) = Study::parse(text, &spec::STUDY, &mut problems) else {
+            return Err(problems);
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            text: text.to_owned(),
+            analyses: spec::read_all(&study, &mut problems),
+            study,
+            problems,
+        })
     }
 
     pub fn folder(&self) -> &Path {
@@ -77,6 +78,8 @@ impl Session {
             edits: Edits::read(&Edits::beside(&self.path), &mut self.problems),
             cache: options.cache(),
             listener: options.listener.clone(),
+            boundary: options.boundary.clone(),
+            keeps_outlines: options.keeps_outlines,
         })
     }
 
@@ -91,7 +94,8 @@ impl Session {
         let published_file = self.published_file();
         let (study, problems) = (&self.study, &mut self.problems);
         let published = published_file.and_then(|file| {
-            let read = published::read(&file, study, problems);
+            let admitted = source.boundary.admit(&file);
+            let read = admitted.and_then(|()| published::read(&file, study, problems));
             problems.take(read.map_err(|problem| problem.at(&study.document.place_of("published"))))
         });
         let cohort = Cohort::gather(study, source, depth, problems);
@@ -140,12 +144,24 @@ impl Session {
     }
 
     /// Fails with every problem found so far, if there is any.
-    pub fn verdict(&mut self) -> Result<(), Failure> {
+    pub fn verdict(&mut self) -> Result<(), Error> {
         if self.problems.is_empty() {
             return Ok(());
         }
-        Err(Failure::Refused(std::mem::take(&mut self.problems).render(
-            Some((&self.path.display().to_string(), &self.text)),
-        )))
+        let problems = std::mem::take(&mut self.problems);
+        Err(self.error(problems))
+    }
+
+    pub fn error(&self, problems: Problems) -> Error {
+        error_in(&self.path, &self.text, problems)
+    }
+}
+
+/// Shows each problem with its line of the study file.
+fn error_in(path: &Path, text: &str, problems: Problems) -> Error {
+    Error {
+        problems: problems.clone().into_iter().collect(),
+        text: problems.render(Some((&path.display().to_string(), text))),
+        could_keep_going: false,
     }
 }

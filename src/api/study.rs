@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::error::refused;
 use super::session::Session;
 use super::{Error, Note, Options, Results, Table};
 use crate::assessment::warnings::odd_length;
 use crate::base::count_of;
 use crate::cohort::grid::grid;
-use crate::cohort::{Depth, near_misses, oddities};
+use crate::cohort::{Cohort, Depth, near_misses, oddities};
 use crate::study::idle;
 
 /// A study file that has been read. The [crate's example](crate) runs one.
@@ -46,7 +45,7 @@ impl Study {
     /// It fails only if the file cannot be read as TOML. Any other mistake comes with those in the
     /// recordings, from [`Study::check`] or [`Study::run`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let session = Session::open(path.as_ref()).map_err(refused)?;
+        let session = Session::open(path.as_ref())?;
         Ok(Self { session })
     }
 
@@ -62,12 +61,16 @@ impl Study {
 
     /// Reads every recording and finds every problem.
     pub fn check(&self, options: &Options) -> Check {
+        self.check_with_cohort(options).0
+    }
+
+    pub(crate) fn check_with_cohort(&self, options: &Options) -> (Check, Cohort) {
         let mut session = self.session.clone();
         let source = session.source(options);
         let cohort = session
             .work(&source, Depth::Locate, options.keep_going)
             .cohort;
-        let verdict = session.verdict().map_err(refused);
+        let verdict = session.verdict();
 
         // A misnamed file is often the cause of a problem.
         let mut remarks = near_misses::find(&session.study, &cohort);
@@ -80,7 +83,7 @@ impl Study {
                 format!("{misfits} will not fit the phase or stage; the report will name them")
             });
         }
-        Check {
+        let check = Check {
             grid: Table {
                 columns: grid(&session.study, &cohort),
             },
@@ -93,7 +96,8 @@ impl Study {
                 .chain(warning.map(Note::Warning))
                 .collect(),
             verdict,
-        }
+        };
+        (check, cohort)
     }
 
     /// Measures every epoch and runs every analysis. It writes nothing but the cache.
@@ -101,13 +105,13 @@ impl Study {
         let mut session = self.session.clone();
         let source = session.source(options);
         let outcome = session.work(&source, Depth::Measure, options.keep_going);
-        if let Err(failure) = session.verdict() {
+        if let Err(error) = session.verdict() {
             let cohort = &outcome.cohort;
             let is_partly_read = !cohort.failed.is_empty() && !cohort.recordings.is_empty();
             let could_keep_going = is_partly_read && !options.keep_going;
             return Err(Error {
                 could_keep_going,
-                ..refused(failure)
+                ..error
             });
         }
         Ok(Results::new(session, outcome))

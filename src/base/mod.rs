@@ -1,5 +1,6 @@
 //! What every other module needs: problems, names, and numbers and lists in words.
 
+pub mod boundary;
 mod name;
 pub mod number;
 pub mod order;

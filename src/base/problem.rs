@@ -14,7 +14,7 @@ pub type Place = Option<Range<usize>>;
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Problem {
     pub cause: String,
     pub remedy: String,
@@ -177,6 +177,12 @@ impl Problems {
             .chain(count)
             .collect::<Vec<_>>()
             .join("\n")
+    }
+}
+
+impl FromIterator<Problem> for Problems {
+    fn from_iter<T: IntoIterator<Item = Problem>>(problems: T) -> Self {
+        Self(problems.into_iter().collect())
     }
 }
 

@@ -3,7 +3,9 @@
 mod builtin;
 mod commands;
 mod flags;
+mod open;
 mod review;
+mod server;
 mod shards;
 mod slurm;
 mod terminal;

@@ -27,7 +27,8 @@ pub fn list(
     if !keep_going || cohort.files.is_empty() {
         cohort.refuse_failed(&mut session.problems);
     }
-    session.verdict().map(|()| cohort)
+    session.verdict()?;
+    Ok(cohort)
 }
 
 /// The shares that have files still to do, each with the names of those.

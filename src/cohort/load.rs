@@ -11,9 +11,10 @@ use super::exceptions::Candidate;
 use super::note_files::{NoteFiles, NoteKind, locate};
 use super::note_keys::NoteKeys;
 use super::odd_lengths::counted_phases;
+use super::outline::Outline;
 use super::time_logs::TimeLogs;
 use super::{Cohort, Depth, Failed, Processed, Source, Unedited};
-use crate::base::{Name, Problem, Result, composed};
+use crate::base::{Name, Place, Problem, Result, composed};
 use crate::study::Study;
 use crate::study::edits::Target;
 use crate::study::pattern::{Match, fill};
@@ -26,13 +27,13 @@ type Inputs = Vec<(String, PathBuf)>;
 
 /// Where a recording comes from, and whose it is.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
-    set: usize,
-    file: &'a Match,
+pub(super) struct Origin<'a> {
+    pub set: usize,
+    pub file: &'a Match,
     /// The file's name, with what tells this recording from others in it.
     name: &'a str,
-    subject: &'a str,
-    levels: &'a Levels,
+    pub subject: &'a str,
+    pub levels: &'a Levels,
     /// The subject and the levels before they were renamed.
     written_levels: &'a Levels,
 }
@@ -64,7 +65,7 @@ pub fn plan(study: &Study, set: &RecordingSet) -> Result<Plan> {
     plan_with(study, set, protocol)
 }
 
-fn plan_with(study: &Study, set: &RecordingSet, protocol: Protocol) -> Result<Plan> {
+pub(super) fn plan_with(study: &Study, set: &RecordingSet, protocol: Protocol) -> Result<Plan> {
     let methods: Vec<(String, Method)> = study
         .methods
         .iter()
@@ -79,6 +80,7 @@ fn plan_with(study: &Study, set: &RecordingSet, protocol: Protocol) -> Result<Pl
 pub struct Outcome {
     pub recordings: Vec<Processed>,
     pub failed: Vec<Failed>,
+    pub outlines: Vec<Outline>,
     pub inputs: Inputs,
 }
 
@@ -145,11 +147,13 @@ impl<'a> Loader<'a> {
             cohort,
             subjects,
             note_files: NoteFiles::default(),
-            time_logs: TimeLogs::read(study, &cohort.source.data),
+            time_logs: TimeLogs::read(study, &cohort.source),
         }
     }
 
     fn read(&self, set: usize, file: &Match) -> Result<Vec<Part>> {
+        let admitted = self.cohort.source.boundary.admit_recording(&file.path);
+        admitted.map_err(|problem| problem.at(&self.study.recordings[set].files.place))?;
         let mut options: ReadOptions = self.study.recordings[set].options.clone();
         options.phase = self
             .study
@@ -178,6 +182,15 @@ impl<'a> Loader<'a> {
                 .map_or(file.clone(), PathBuf::from)
         });
         error.into()
+    }
+
+    /// Gives a failure its place in the study file, where the source asks for that.
+    fn placed(&self, problem: Problem, place: &Place) -> Problem {
+        if self.cohort.source.keeps_outlines {
+            problem.at(place)
+        } else {
+            problem
+        }
     }
 
     /// Whether an exception leaves out the whole file, by what is known before it is read.
@@ -212,7 +225,7 @@ impl<'a> Loader<'a> {
                     file: file.name.clone(),
                     subject,
                     levels,
-                    problem,
+                    problem: self.placed(problem, &self.study.recordings[set].files.place),
                 });
                 return outcome;
             }
@@ -223,6 +236,7 @@ impl<'a> Loader<'a> {
             outcome.inputs.extend(of_part.inputs);
             outcome.recordings.extend(of_part.recordings);
             outcome.failed.extend(of_part.failed);
+            outcome.outlines.extend(of_part.outlines);
         }
         outcome
     }
@@ -265,7 +279,7 @@ impl<'a> Loader<'a> {
         if self.cohort.exceptions.leave_out(origin.candidate()) {
             return outcome;
         }
-        match self.run_plan(origin, part, depth, &mut outcome.inputs) {
+        match self.run_plan(origin, part, depth, &mut outcome) {
             Ok(processed) => outcome.recordings.push(processed),
             Err(mut problem) => {
                 problem.cause = match problem.cause.strip_prefix(&file.name) {
@@ -273,6 +287,11 @@ impl<'a> Loader<'a> {
                     None if problem.place.is_some() => problem.cause,
                     None => format!("{name}: {}", problem.cause),
                 };
+                let place = match outcome.outlines.last() {
+                    Some(outline) => outline.fault_place(self.study),
+                    None => self.study.recordings[set].files.place.clone(),
+                };
+                let problem = self.placed(problem, &place);
                 outcome.failed.push(Failed {
                     name,
                     file: file.name.clone(),
@@ -290,16 +309,22 @@ impl<'a> Loader<'a> {
         origin: Origin,
         part: Part,
         depth: Depth,
-        inputs: &mut Inputs,
+        outcome: &mut Outcome,
     ) -> Result<Processed> {
         self.check_identity(origin.subject, origin.levels)?;
         let Source { edits, cache, .. } = &*self.cohort.source;
-        let unedited = self.unedited(origin, part, inputs)?;
+        let unedited = self.unedited(origin, part, &mut outcome.inputs)?;
         let target = unedited.target.clone();
         let (recording, edits) = unedited.edited(edits, cache)?;
-        let amended = self.amended_plan(origin, &recording)?;
-        let plan = amended.as_ref().or(self.cohort.plans[origin.set].as_ref());
+        let amended = self.amended_plan(origin, &recording);
+        let plan = amended.as_ref().ok().and_then(Option::as_ref);
+        let plan = plan.or(self.cohort.plans[origin.set].as_ref());
         let plan = plan.expect("only a set with a plan has files");
+        if self.cohort.source.keeps_outlines {
+            let outline = Outline::new(self.study, origin, plan, &recording);
+            outcome.outlines.push(outline);
+        }
+        amended.as_ref().map_err(Problem::clone)?;
         let (mut epochs, quality, recalled) = match depth {
             Depth::Locate => (plan.locate(&recording)?, None, false),
             Depth::Measure => {
@@ -335,7 +360,7 @@ impl<'a> Loader<'a> {
             notes: recording.notes,
             epochs,
             phases,
-            plan: amended.map(Arc::new),
+            plan: amended?.map(Arc::new),
         })
     }
 
@@ -515,12 +540,12 @@ impl<'a> Loader<'a> {
         values: &Levels,
         recording: &mut Recording,
     ) -> Result<(String, PathBuf)> {
-        let data = &self.cohort.source.data;
-        let as_written = locate(file, &[&origin.written_levels[..], values].concat(), data)?;
+        let source = &self.cohort.source;
+        let as_written = locate(file, &[&origin.written_levels[..], values].concat(), source)?;
         if as_written.1.exists() {
             return Ok(as_written);
         }
-        let (name, path) = locate(file, values, data)?;
+        let (name, path) = locate(file, values, source)?;
         if !path.exists() {
             return Ok(as_written);
         }
@@ -550,7 +575,7 @@ impl<'a> Loader<'a> {
         let notes = self
             .note_files
             .read(file, kind, &path, keys.as_ref())
-            .map_err(|error| self.shorten(error))?;
+            .map_err(|error| self.placed(self.shorten(error), &file.file.place))?;
         let written = [&origin.written_levels[..], values].concat();
         let mut levels = Vec::new();
         for (factor, _) in &file.columns {
@@ -563,7 +588,7 @@ impl<'a> Loader<'a> {
         let levels: Vec<&str> = levels.iter().map(String::as_str).collect();
         recording
             .add_notes(&notes, &levels)
-            .map_err(|error| self.shorten(error))?;
+            .map_err(|error| self.placed(self.shorten(error), &file.file.place))?;
         Ok((name, path))
     }
 }

@@ -10,6 +10,7 @@ mod note_files;
 mod note_keys;
 mod odd_lengths;
 pub mod oddities;
+pub mod outline;
 pub mod pictures;
 mod renamer;
 mod shard;
@@ -19,7 +20,7 @@ mod time_logs;
 mod unedited;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -31,10 +32,12 @@ pub use self::epochs::{epoch_columns, epoch_frame};
 use self::exceptions::{Candidate, Exceptions};
 use self::load::Loader;
 pub use self::load::reload;
+use self::outline::Outline;
 use self::renamer::Renamer;
 pub use self::shard::Shard;
 pub use self::tables::read_table;
 pub use self::unedited::Unedited;
+use crate::base::boundary::Boundary;
 use crate::base::{Listener, Name, Problem, Problems, Progress, Result};
 use crate::study::edits::{Edits, Target};
 use crate::study::node::Node;
@@ -58,6 +61,20 @@ pub struct Source {
     pub edits: Edits,
     pub cache: Cache,
     pub listener: Listener,
+    pub boundary: Boundary,
+    /// Whether to keep an [`Outline`] of each recording, and to give each failure a place in the
+    /// study file.
+    pub keeps_outlines: bool,
+}
+
+impl Source {
+    /// The path of a file that the study names, if it may be read.
+    fn path_of(&self, file: &Name) -> Result<PathBuf> {
+        let path = self.data.join(&file.text);
+        let admitted = self.boundary.admit(&path);
+        admitted.map_err(|problem| problem.at(&file.place))?;
+        Ok(path)
+    }
 }
 
 /// One recording, once its beats have been let go.
@@ -126,6 +143,7 @@ pub struct Cohort {
     pub measurements: Vec<Frame>,
     pub recordings: Vec<Processed>,
     pub failed: Vec<Failed>,
+    pub outlines: Vec<Outline>,
     /// Every file that was read, by its name from the data folder.
     pub inputs: BTreeMap<String, PathBuf>,
 }
@@ -161,6 +179,7 @@ impl Cohort {
             measurements: Vec::new(),
             recordings: Vec::new(),
             failed: Vec::new(),
+            outlines: Vec::new(),
             inputs: BTreeMap::new(),
         };
         if let Some(table) = &study.subjects {
@@ -192,7 +211,7 @@ impl Cohort {
 
     fn read_subjects(&mut self, study: &Study, table: &TableFile) -> Result<Frame> {
         let listed = |column: &str| self.renamer.for_column(column, study.listed_levels(column));
-        let path = self.source.data.join(&table.file.text);
+        let path = self.source.path_of(&table.file)?;
         self.inputs.insert(table.file.text.clone(), path.clone());
         let frame = read_table("subjects", table, &path, true, &listed)?;
         self.renamer.subject_table(frame)
@@ -207,14 +226,14 @@ impl Cohort {
         let Measurements { table, pattern } = spec;
         let listed = |column: &str| self.renamer.for_column(column, study.listed_levels(column));
         let Some(pattern) = pattern else {
-            let path = self.source.data.join(&table.file.text);
+            let path = self.source.path_of(&table.file)?;
             self.inputs.insert(table.file.text.clone(), path.clone());
             return self
                 .renamer
                 .table(read_table(name, table, &path, false, &listed)?);
         };
         let known = known_levels(study, self.subjects.as_ref(), &self.renamer);
-        let mut files = matching_files(pattern, &table.file, &self.source.data, &known)?;
+        let mut files = matching_files(pattern, &table.file, &self.source, &known)?;
         let subject_table = study.subjects.as_ref().map(|table| &table.file.text);
         files.retain(|file| Some(&file.name) != subject_table);
         files.retain(|file| {
@@ -227,6 +246,9 @@ impl Cohort {
                 levels: &levels,
             })
         });
+        for file in &files {
+            self.source.boundary.admit(&file.path)?;
+        }
         let inputs = files
             .iter()
             .map(|file| (file.name.clone(), file.path.clone()));
@@ -247,6 +269,7 @@ impl Cohort {
             measurements: self.measurements.clone(),
             recordings: Vec::new(),
             failed: Vec::new(),
+            outlines: Vec::new(),
             inputs: BTreeMap::new(),
             matched: self.matched.clone(),
             renamer: Renamer::new(&study.renames),
@@ -284,7 +307,7 @@ impl Cohort {
             if self.plans[index].is_none() {
                 continue;
             }
-            match matching_files(&set.pattern, &set.files, &self.source.data, &known) {
+            match matching_files(&set.pattern, &set.files, &self.source, &known) {
                 Ok(found) => files.extend(found.into_iter().map(|file| (index, file))),
                 Err(problem) => self.failed.push(Failed {
                     name: set.files.text.clone(),
@@ -314,8 +337,12 @@ impl Cohort {
         for outcome in outcomes {
             self.recordings.extend(outcome.recordings);
             self.failed.extend(outcome.failed);
+            self.outlines.extend(outcome.outlines);
             self.inputs.extend(outcome.inputs);
         }
+        // The manifest reads every input, even one that was refused.
+        let boundary = &self.source.boundary;
+        self.inputs.retain(|_, path| boundary.holds(path));
         self.recordings
             .sort_by(|a, b| crate::base::order::natural(&a.subject, &b.subject));
     }
@@ -419,9 +446,11 @@ fn known_levels<'a>(
 fn matching_files(
     pattern: &Pattern,
     written: &Name,
-    data: &Path,
+    source: &Source,
     known: KnownLevels,
 ) -> Result<Vec<Match>> {
+    let data = &source.data;
+    source.boundary.admit_pattern(data, &written.text)?;
     let found = pattern.find(data, known)?;
     if !found.is_empty() {
         return Ok(found);
@@ -465,11 +494,11 @@ impl Processed {
 
     /// The subject with the levels of its other factors.
     pub fn label(&self) -> String {
-        [&self.subject]
-            .into_iter()
-            .chain(self.levels.iter().map(|(_, level)| level))
-            .cloned()
-            .collect::<Vec<_>>()
-            .join(", ")
+        label(&self.subject, &self.levels)
     }
+}
+
+fn label(subject: &str, levels: &[(String, String)]) -> String {
+    let levels = levels.iter().map(|(_, level)| level.as_str());
+    Vec::from_iter([subject].into_iter().chain(levels)).join(", ")
 }

@@ -1,9 +1,9 @@
 //! Files that a pattern just fails to match, which would otherwise drop out of a study unseen.
 
 use std::collections::{HashSet, VecDeque};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::Cohort;
+use super::{Cohort, Source};
 use crate::base::composed;
 use crate::base::{count_of, list_of};
 use crate::study::Study;
@@ -41,7 +41,7 @@ pub fn find(study: &Study, cohort: &Cohort) -> Vec<String> {
     let mut lines = Vec::new();
     for set in &study.recordings {
         let outline = Outline::of(&set.pattern);
-        let mut near = files_about(&set.pattern, &cohort.source.data);
+        let mut near = files_about(&set.pattern, &cohort.source);
         near.retain(|file| {
             !known.contains(&file.path.with_extension(""))
                 && outline.is_near(&file.name)
@@ -68,8 +68,8 @@ pub fn find(study: &Study, cohort: &Cohort) -> Vec<String> {
 }
 
 /// The files down to one folder deeper than the pattern reaches, the shallowest first.
-fn files_about(pattern: &Pattern, data: &Path) -> Vec<Match> {
-    let (start, parts) = pattern.neighbourhood(data);
+fn files_about(pattern: &Pattern, source: &Source) -> Vec<Match> {
+    let (start, parts) = pattern.neighbourhood(&source.data);
     let has_any_depth = parts.iter().any(|part| Piece::is_any_folders(part));
     let deepest = if has_any_depth {
         usize::MAX
@@ -79,6 +79,9 @@ fn files_about(pattern: &Pattern, data: &Path) -> Vec<Match> {
     let mut folders = VecDeque::from([(start, 1)]);
     let (mut files, mut room) = (Vec::new(), MOST_ENTRIES);
     while let Some((folder, depth)) = folders.pop_front().filter(|_| room > 0) {
+        if !source.boundary.holds(&folder.path) {
+            continue;
+        }
         let mut names = folder.entries().unwrap_or_default();
         names.sort();
         names.truncate(room);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use vagal_pipeline::{InputError, Notes};
 
+use super::Source;
 use super::note_keys::NoteKeys;
 use crate::base::Name;
 use crate::base::{Problem, Result};
@@ -64,8 +65,21 @@ impl NoteFiles {
 }
 
 /// The name and the path of the file for a recording with these factors and subject columns.
-pub fn locate(file: &Name, values: &[(String, String)], data: &Path) -> Result<(String, PathBuf)> {
-    let name = fill(&file.text, values).map_err(|problem| problem.at(&file.place))?;
+pub fn locate(
+    file: &Name,
+    values: &[(String, String)],
+    source: &Source,
+) -> Result<(String, PathBuf)> {
+    let Source { data, boundary, .. } = source;
+    let placed = |problem: Problem| problem.at(&file.place);
+    let name = fill(&file.text, values).map_err(placed)?;
+    boundary.admit_pattern(data, &name).map_err(placed)?;
+    let (name, path) = find(name, data)?;
+    boundary.admit_recording(&path).map_err(placed)?;
+    Ok((name, path))
+}
+
+fn find(name: String, data: &Path) -> Result<(String, PathBuf)> {
     let as_written = data.join(&name);
     if as_written.exists() {
         return Ok((name, as_written));

@@ -1,12 +1,10 @@
 //! Tables of times with a row for each subject or visit, and each recording's row in them.
 
-use std::path::Path;
-
 use indexmap::IndexSet;
 use vagal_pipeline::{Recording, Status, Table};
 
-use super::Processed;
 use super::tables::{open, require};
+use super::{Processed, Source};
 use crate::base::{Name, Problem, Result, list_of};
 use crate::study::recordings::{LogFile, RecordingSet};
 use crate::study::{Study, TableFile};
@@ -30,18 +28,18 @@ struct TimeLog {
 pub struct LogRows<'a>(Vec<(&'a TimeLog, Option<usize>)>);
 
 impl TimeLogs {
-    pub fn read(study: &Study, data: &Path) -> Self {
+    pub fn read(study: &Study, source: &Source) -> Self {
         let logs_of = |set: &RecordingSet| -> Result<Vec<TimeLog>> {
             let mut logs = Vec::new();
             if let Some(file) = &set.times {
-                let log = TimeLog::of_recordings(file, set, data);
+                let log = TimeLog::of_recordings(file, set, source);
                 logs.push(log.map_err(|problem| problem.at(&file.file.place))?);
             }
             let uses_log = study
                 .protocol_of(set)
                 .is_some_and(|spec| spec.protocol.uses_log());
             if let Some(file) = study.subjects.as_ref().filter(|_| uses_log) {
-                logs.push(TimeLog::open(file, data)?);
+                logs.push(TimeLog::open(file, source)?);
             }
             Ok(logs)
         };
@@ -65,8 +63,8 @@ impl TimeLogs {
 }
 
 impl TimeLog {
-    fn open(file: &TableFile, data: &Path) -> Result<Self> {
-        let (table, id) = open(file, &data.join(&file.file.text))?;
+    fn open(file: &TableFile, source: &Source) -> Result<Self> {
+        let (table, id) = open(file, &source.path_of(&file.file)?)?;
         Ok(Self {
             name: file.file.text.clone(),
             table,
@@ -75,7 +73,7 @@ impl TimeLog {
         })
     }
 
-    fn of_recordings(file: &LogFile, set: &RecordingSet, data: &Path) -> Result<Self> {
+    fn of_recordings(file: &LogFile, set: &RecordingSet, source: &Source) -> Result<Self> {
         let column_of = |factor: &str| -> Option<&Name> {
             let named = file.columns.iter().find(|(name, _)| name.text == factor);
             named.map(|(_, column)| column)
@@ -86,7 +84,7 @@ impl TimeLog {
             factors: Vec::new(),
             text: file.text.clone(),
         };
-        let mut log = Self::open(&table, data)?;
+        let mut log = Self::open(&table, source)?;
         let mut factors = set.factors();
         factors.retain(|factor| factor != SUBJECT);
         for (name, _) in &file.columns {

@@ -1,45 +1,19 @@
-// The review page in headless Chromium. VAGAL names the command, and CHROMIUM the browser if it is not on the path.
+// The review page in headless Chromium.
 
 import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
 import { test } from "node:test";
-import { chromium } from "playwright-core";
-
-const VAGAL = resolve(process.env.VAGAL ?? "target/release/vagal");
-const BROWSER = process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+import { near, serve, workspace } from "./served.js";
 
 /** Serves a study of these files, and opens its page. */
 async function review(context, files, prepare = []) {
-  const folder = mkdtempSync(join(tmpdir(), "vagal-"));
-  context.after(() => rmSync(folder, { recursive: true }));
-  const vagal = (...words) => execFileSync(VAGAL, words, { cwd: folder, stdio: "pipe" });
-  const read = (name) => readFileSync(join(folder, name), "utf8");
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  const { path, vagal, read, rows } = workspace(context, files);
   if (prepare.length) vagal(...prepare);
-
-  const server = spawn(VAGAL, ["review", "study.toml"], { cwd: folder });
-  context.after(() => server.kill());
-  const address = String(await once(server.stdout, "data")).trim();
-  const browser = await chromium.launch({ executablePath: BROWSER, args: ["--disable-quic"] });
-  context.after(() => browser.close());
-  const page = await browser.newPage({ viewport: { width: 1400, height: 900 } });
-  const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("request", (request) => request.url().startsWith(new URL(address).origin) || faults.push(request.url()));
-  await page.goto(address);
+  const { page, faults } = await serve(context, path, ["review", "study.toml"], { width: 1400, height: 900 });
   await page.getByText("Beat at").waitFor();
 
   const column = (name) => {
     vagal("run", "study.toml");
-    const [header, ...rows] = read("results/epochs.csv")
-      .trim()
-      .split("\n")
-      .map((line) => line.split(","));
-    return rows.map((row) => Number(row[header.indexOf(name)]));
+    return rows("results/epochs.csv").map((row) => Number(row[name]));
   };
   const hasEdits = (count) =>
     page.waitForFunction((count) => document.querySelectorAll("#edits li").length === count, count);
@@ -62,8 +36,6 @@ async function review(context, files, prepare = []) {
 
 const rmssd = (intervals) =>
   Math.sqrt(intervals.slice(1).reduce((sum, rr, i) => sum + (rr - intervals[i]) ** 2, 0) / (intervals.length - 1));
-const near = (value, expected, tolerance) =>
-  assert.ok(Math.abs(value - expected) <= tolerance, `${value}, expected ${expected}`);
 const steady = Array.from({ length: 100 }, (_, beat) => 800 + Math.round(30 * Math.sin(1.3 * beat)));
 const length = steady.reduce((sum, rr) => sum + rr) / 1000;
 const STUDY = 'format = 1\ntitle = "<b>x</b>"\n[[recordings]]\nfiles = "*.txt"\n';

@@ -83,6 +83,11 @@ fn every_command_in_the_manual_and_the_help_runs() {
             _ if command.starts_with("review") => {
                 drop(crate::review::Served::start(&folder, command))
             }
+            _ if command.starts_with("open") => {
+                let name = command.split_whitespace().nth(1).unwrap_or(".");
+                fs::create_dir_all(folder.path(name)).unwrap();
+                drop(crate::review::Served::start(&folder, command))
+            }
             // It needs a cluster, which `make test-slurm` starts.
             _ if command.contains("--slurm") => {
                 drop(folder.succeed(&command.replace("--slurm", "--help")))

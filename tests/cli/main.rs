@@ -23,6 +23,7 @@ mod method_keys;
 mod mistakes;
 mod mixed_covariances;
 mod mixed_models;
+mod open;
 mod opening;
 mod outputs;
 mod pulse;

@@ -8,8 +8,8 @@ use crate::workspace::Workspace;
 
 pub struct Served {
     child: Child,
-    host: String,
-    token: String,
+    pub host: String,
+    pub token: String,
 }
 
 impl Served {
@@ -38,7 +38,7 @@ impl Served {
         }
     }
 
-    fn send(&self, line: &str, headers: &str, body: &str) -> String {
+    pub fn send(&self, line: &str, headers: &str, body: &str) -> String {
         let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), Vec::new());
         let request = format!(
             "{line} HTTP/1.1\r\n{headers}\r\nContent-Length: {}\r\n\r\n{body}",
@@ -49,17 +49,21 @@ impl Served {
         String::from_utf8_lossy(&answer).into()
     }
 
+    /// The body of the answer to a request from the page itself, which must have this status.
     #[track_caller]
-    fn post(&self, path: &str, body: &str, status: u32) {
-        let answer = self.send(
-            &format!("POST /api/{path}"),
-            &format!("Host: {}\r\nX-Token: {}", self.host, self.token),
-            body,
-        );
+    pub fn ask(&self, line: &str, body: &str, status: u32) -> String {
+        let headers = format!("Host: {}\r\nX-Token: {}", self.host, self.token);
+        let answer = self.send(line, &headers, body);
         assert!(
             answer.starts_with(&format!("HTTP/1.1 {status}")),
-            "{answer}"
+            "{line}: {answer}"
         );
+        answer.split_once("\r\n\r\n").unwrap().1.into()
+    }
+
+    #[track_caller]
+    fn post(&self, path: &str, body: &str, status: u32) {
+        self.ask(&format!("POST /api/{path}"), body, status);
     }
 }
 

@@ -7,7 +7,7 @@ mod keys;
 
 use self::choices::{ADJUSTMENTS, FAMILIES, PAIRS, SPHERICITY};
 pub use self::choices::{AGGREGATES, Adjust, Aggregate, Family, Pairs, SphericityRule};
-pub use self::keys::{STUDY, TEST_KEYS};
+pub use self::keys::{STUDY, TEST_KEYS, UNIVERSAL_KEYS};
 use super::catalogue;
 use super::test_kind::TestKind;
 use crate::base::{Name, Place, Problem, Problems};

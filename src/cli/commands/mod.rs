@@ -7,6 +7,7 @@ mod draft;
 mod hrv;
 mod init;
 mod inspect;
+mod open;
 mod reproduce;
 mod review;
 mod run;
@@ -27,13 +28,21 @@ use crate::study::node::Node;
 use crate::study::shape::Key;
 
 const MOST_THREADS: usize = 1024;
+const BEGINNING: &str = "\
+To begin with a folder of your own recordings, in the browser:
+  vagal open my-folder
+
+To begin with an example:
+  vagal init my-study
+  vagal run my-study/study.toml";
 
 type Outcome = Result<(), Failure>;
 
 /// How to describe a subcommand, and how to run it.
 type Subcommand = (fn() -> Command, fn(&ArgMatches) -> Outcome);
 
-const SUBCOMMANDS: [Subcommand; 13] = [
+const SUBCOMMANDS: [Subcommand; 14] = [
+    (open::command, open::execute),
     (reproduce::command, reproduce::execute),
     (init::command, init::execute),
     (draft::command, draft::execute),
@@ -53,7 +62,7 @@ fn command() -> Command {
     Command::new("vagal")
         .version(env!("CARGO_PKG_VERSION"))
         .about(env!("CARGO_PKG_DESCRIPTION"))
-        .after_help("To begin:\n  vagal init my-study\n  vagal run my-study/study.toml")
+        .after_help(BEGINNING)
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(SUBCOMMANDS.iter().map(|(describe, _)| describe()))
@@ -73,8 +82,8 @@ pub fn dispatch() -> Outcome {
     // To rayon, no threads means one for each core.
     let threads = jobs.map_or(0, |jobs| jobs.get().min(MOST_THREADS));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    // The review's own thread waits for connections, and so cannot be one of the workers.
-    let started = if name == "review" {
+    // A server's own thread waits for connections, and so cannot be one of the workers.
+    let started = if matches!(name, "open" | "review") {
         pool.build_global()
     } else {
         pool.use_current_thread().build_global()
@@ -154,6 +163,14 @@ fn jobs_arg() -> Arg {
         .value_name("N")
         .help("The number of threads; by default one for each core")
         .value_parser(value_parser!(NonZeroUsize))
+}
+
+fn port_arg() -> Arg {
+    Arg::new("port")
+        .long("port")
+        .value_name("N")
+        .help("The port; by default any free one")
+        .value_parser(value_parser!(u16))
 }
 
 fn seed_arg() -> Arg {

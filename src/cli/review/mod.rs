@@ -1,23 +1,72 @@
 //! The review page's requests: looking at a recording, and editing it.
 
-mod server;
 mod trace;
 mod view;
 
+use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use serde_json::{Value, json};
-use vagal_pipeline::{Edit, Plan, TimeFrequency};
+use vagal_pipeline::{Edit, Plan, Recording, TimeFrequency};
 
-use self::server::Request;
-pub use self::server::Server;
 use self::trace::Trace;
 use self::view::{View, packet, summary};
+use crate::api::Options;
 use crate::api::session::Session;
-use crate::base::{Problem, Result};
-use crate::cohort::{Cohort, Unedited, reload};
-use crate::study::edits::{self, Change, Edits, Written};
+use crate::base::{Problem, Problems, Result};
+use crate::cli::server::{Policy, Request, Response, Site};
+use crate::cohort::{Cohort, Depth, Unedited, reload};
+use crate::study::edits::{self, Change, Edits, Target, Written};
 use crate::study::node::{self, Node};
+
+const INDEX: &str = "/index.html";
+const PAGE: [(&str, &str); 8] = [
+    (INDEX, include_str!("page/index.html")),
+    ("/review.css", include_str!("page/review.css")),
+    ("/api.js", include_str!("page/api.js")),
+    ("/actions.js", include_str!("page/actions.js")),
+    ("/draw.js", include_str!("page/draw.js")),
+    ("/main.js", include_str!("page/main.js")),
+    ("/plot.js", include_str!("page/plot.js")),
+    ("/state.js", include_str!("page/state.js")),
+];
+
+#[derive(Clone, Copy)]
+pub enum Route {
+    List,
+    Recording,
+    Ecg,
+    Spectrum,
+}
+
+impl Route {
+    pub fn of(request: &Request) -> Option<Self> {
+        Some(match (request.method, request.path) {
+            ("GET", "/api/recordings") => Self::List,
+            ("GET", "/api/recording") | ("POST", "/api/edit" | "/api/undo") => Self::Recording,
+            ("GET", "/api/ecg") => Self::Ecg,
+            ("GET", "/api/spectrum") => Self::Spectrum,
+            _ => return None,
+        })
+    }
+}
+
+/// A file of the page, which is itself at `home`.
+pub fn page(path: &str, home: &str, policy: Policy) -> Option<Response> {
+    let path = if path == home { INDEX } else { path };
+    let (name, text) = PAGE.iter().find(|(name, _)| *name == path)?;
+    Some(Response::file(name, *text, policy))
+}
+
+impl Site for Review {
+    fn page(&self, path: &str) -> Option<Response> {
+        page(path, "/", Policy::Page)
+    }
+
+    fn answer(&self, request: &Request) -> Option<Result<Response>> {
+        Some(self.follow(Route::of(request)?, request))
+    }
+}
 
 pub struct Review {
     session: Session,
@@ -37,10 +86,12 @@ struct Open {
     unedited: Unedited,
     identity: edits::Identity,
     trace: Option<Trace>,
+    /// As it was last measured.
+    view: Option<View>,
 }
 
 impl Open {
-    fn view(&self, plan: &Plan, edits: &Edits) -> Result<View> {
+    fn edited(&self, edits: &Edits) -> Result<(Recording, Vec<Edit>)> {
         let Unedited {
             target,
             protocol,
@@ -49,16 +100,49 @@ impl Open {
         } = &self.unedited;
         let mut recording = recording.clone();
         let edits = edits.apply(target, protocol.as_deref(), &self.identity, &mut recording)?;
-        Ok(View {
-            measured: plan.run(&recording)?,
-            recording,
-            edits,
-        })
+        Ok((recording, edits))
+    }
+
+    /// It is measured again only if its edits have changed.
+    fn view(&mut self, plan: &Plan, edits: &Edits) -> Result<&View> {
+        let (recording, edits) = self.edited(edits)?;
+        let view = match self.view.take().filter(|view| view.edits == edits) {
+            Some(view) => view,
+            None => View::new(plan, recording, edits)?,
+        };
+        Ok(self.view.insert(view))
+    }
+
+    fn save(&mut self, plan: &Plan, study: &Path, change: Change) -> Result<&View> {
+        let measure = |edits: &Edits| {
+            let (recording, edits) = self.edited(edits)?;
+            View::new(plan, recording, edits)
+        };
+        let target = &self.unedited.target;
+        let view = edits::save(study, target, &self.identity, change, measure)?;
+        Ok(self.view.insert(view))
     }
 }
 
 impl Review {
-    pub fn new(session: Session, cohort: Cohort) -> Self {
+    /// Measures every recording, unless the study has a problem.
+    pub fn gather(mut session: Session, options: &Options) -> std::result::Result<Self, Problems> {
+        let source = session.source(options);
+        let mut problems = std::mem::take(&mut session.problems);
+        if !problems.is_empty() {
+            return Err(problems);
+        }
+        let cohort = Cohort::gather(&session.study, &source, Depth::Measure, &mut problems);
+        if cohort.recordings.is_empty() {
+            cohort.refuse_failed(&mut problems);
+        }
+        if !problems.is_empty() {
+            return Err(problems);
+        }
+        Ok(Self::new(session, cohort))
+    }
+
+    fn new(session: Session, cohort: Cohort) -> Self {
         let mut order: Vec<usize> = (0..cohort.recordings.len()).collect();
         order.sort_by(|&a, &b| {
             cohort.recordings[b]
@@ -72,17 +156,24 @@ impl Review {
         }
     }
 
-    pub fn answer(&self, request: &Request) -> Option<Result<Vec<u8>>> {
+    pub fn follow(&self, route: Route, request: &Request) -> Result<Response> {
         let state = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        Some(match (request.method, request.path) {
-            ("GET", "/api/recordings") => Ok(self.list(&state.cohort)),
-            ("GET", "/api/recording") | ("POST", "/api/edit" | "/api/undo") => {
-                self.recording(state, request)
-            }
-            ("GET", "/api/ecg") => self.ecg(state, request),
-            ("GET", "/api/spectrum") => self.spectrum(state, request),
-            _ => return None,
-        })
+        let body = match route {
+            Route::List => self.list(&state.cohort),
+            Route::Recording => self.recording(state, request)?,
+            Route::Ecg => self.ecg(state, request)?,
+            Route::Spectrum => self.spectrum(state, request)?,
+        };
+        Ok(Response::bytes(body))
+    }
+
+    /// The recording that each id stands for, with the number of its `[[recordings]]`.
+    pub fn targets(&self) -> Vec<(usize, Target)> {
+        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let recordings = state.cohort.recordings.iter();
+        recordings
+            .map(|recording| (recording.set, recording.target.clone()))
+            .collect()
     }
 
     fn list(&self, cohort: &Cohort) -> Vec<u8> {
@@ -119,6 +210,7 @@ impl Review {
                     identity: unedited.identity(&cohort.source.cache)?,
                     unedited,
                     trace: None,
+                    view: None,
                 }
             }
         };
@@ -134,26 +226,15 @@ impl Review {
     }
 
     fn recording(&self, state: &mut State, request: &Request) -> Result<Vec<u8>> {
-        let (open, plan) = self.open(state, request)?;
-        let Unedited {
-            target, protocol, ..
-        } = &open.unedited;
-        let save = |change| {
-            edits::save(
-                &self.session.path,
-                target,
-                &open.identity,
-                change,
-                |edits| open.view(plan, edits),
-            )
-        };
+        let plan = self.open(state, request)?.1.clone();
+        let open = state.open.as_mut().expect("it has just been opened");
+        let listed = &mut state.cohort.recordings[open.id];
+        let (id, study, protocol) = (open.id, &self.session.path, open.unedited.protocol.clone());
         let view = match request.path {
-            "/api/edit" => save(Change::Add(edit_in(request.body, protocol)?)),
-            "/api/undo" => save(Change::Undo(protocol.clone())),
-            _ => open.view(plan, &self.saved()?),
+            "/api/edit" => open.save(&plan, study, Change::Add(edit_in(request.body, &protocol)?)),
+            "/api/undo" => open.save(&plan, study, Change::Undo(protocol)),
+            _ => open.view(&plan, &self.saved()?),
         }?;
-        let (id, plan) = (open.id, plan.clone());
-        let listed = &mut state.cohort.recordings[id];
         (listed.quality, listed.edits, listed.epochs) = (
             Some(view.measured.quality),
             view.edits.clone(),

@@ -55,6 +55,14 @@ pub struct View {
 }
 
 impl View {
+    pub fn new(plan: &Plan, recording: Recording, edits: Vec<Edit>) -> Result<Self> {
+        Ok(Self {
+            measured: plan.run(&recording)?,
+            recording,
+            edits,
+        })
+    }
+
     /// The numbers are the beats' times, intervals and kinds, and then the corrected beats' times
     /// and intervals.
     pub fn packet(&self, plan: &Plan, summary: Value) -> Result<Vec<u8>> {

@@ -21,7 +21,7 @@
  * @property {MethodKey[]} methodKeys
  * @property {Measure[]} measures
  * @property {{name: string, title: string, about: string, keys: string[]}[]} tests
- * @property {{key: string, about: string}[]} reporting
+ * @property {{key: string, label: string, about: string}[]} reporting
  */
 /** @typedef {{name: string, levels: string[], kind: "within" | "between"}} Factor */
 /** @typedef {{name: string, from: number, to: number}} Period */
@@ -38,13 +38,13 @@
 /**
  * @typedef {object} Check
  * @property {string} revision
- * @property {boolean} canRun
  * @property {Problem[]} problems Those of the file and of the recordings.
  * @property {string[]} notes
  * @property {boolean} simulated
  * @property {{header: string[], rows: string[][]}} grid
  * @property {Factor[]} factors
  * @property {string[]} covariates
+ * @property {Measure[]} measures Those that its methods give.
  * @property {{label: string, recordings: number}[]} events
  * @property {Recording[]} recordings
  * @property {{file: string, cause: string, remedy: string}[]} failed
@@ -60,7 +60,7 @@
  * @property {string[]} notes
  * @property {Problem[]} problems
  * @property {boolean} couldKeepGoing
- * @property {string | null} report
+ * @property {string | null} report The last one in the folder, whichever run wrote it.
  * @property {{name: string, label: string, url: string}[]} files
  */
 

@@ -12,6 +12,12 @@ const KEYS_OF_SOME_TESTS = ["pairs", "adjust", "simple", "covariates", "predicto
 /** @param {string} name */
 export const testNamed = (name) => state.choices.tests.find((test) => test.name === name);
 
+/** The measures of this study's methods, and those that are computed once an analysis names them. */
+export function knownMeasures() {
+  const all = [...state.choices.measures, ...(state.check?.measures ?? [])];
+  return [...new Map(all.map((measure) => [measure.name, measure])).values()];
+}
+
 /** @type {(analysis: Analysis, key: string) => boolean} */
 export const takes = ({ test }, key) => testNamed(test)?.keys.includes(key) ?? true;
 
@@ -39,7 +45,7 @@ function hasMissing() {
 }
 
 /** @param {string} cell Of the grid of who has what. */
-export const isAbsent = (cell) => ["", "-", "–", "0"].includes(cell);
+export const isAbsent = (cell) => cell === "-" || cell === "FAILED";
 
 /**
  * The usual test for an analysis's factors, and why.

@@ -23,6 +23,7 @@ import { causeAndRemedy, countOf, sentence } from "./words.js";
  * @property {string} name
  * @property {string} task What to do there, in a sentence.
  * @property {string[]} keys The keys at the top of the study file that it edits.
+ * @property {boolean} [isWide] Whether it also takes the room of the study file, which it does not change.
  * @property {() => Child[]} view
  * @property {() => void} [paint] Draws on its canvas, once that is on the page.
  */
@@ -124,7 +125,7 @@ function draw() {
   const title = h("div", { class: "step-title" }, heading, h("p", {}, current.task));
   const step = h("section", { id: `step-${STEPS.indexOf(current) + 1}`, class: "step" }, title, stepView());
   const main = h("main", { "aria-busy": String(!isChecked()) }, alertBar(), step, otherProblems(), footer());
-  show(document.body, [header(), main, source()]);
+  show(document.body, current.isWide ? [header(), main] : [header(), main, source()]);
   document.title = `${current.name}: ${state.study.folder} (vagal)`;
   current.paint?.();
   revealChange();

@@ -1,6 +1,6 @@
 // The fourth step: the analyses, one at a time, and what the Methods section needs from the researcher.
 
-import { proposal } from "./design.js";
+import { knownMeasures, proposal } from "./design.js";
 import { addition, freshName, itemsAt, listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { factorFields, factorsOf } from "./factors.js";
@@ -8,7 +8,7 @@ import * as fields from "./fields.js";
 import { allProblems, isAt } from "./problems.js";
 import { read, redraw, save, saveIn, state } from "./store.js";
 import { testFields } from "./test-fields.js";
-import { capital, labelOf } from "./words.js";
+import { capital } from "./words.js";
 
 /** @import {Measure} from "./api.js" */
 /** @import {Analysis} from "./design.js" */
@@ -59,9 +59,7 @@ const measureOption = ({ name, label, unit }) => [name, unit ? `${label} (${unit
 function measureTicks(path) {
   /** @type {string[]} */
   const chosen = listOf(read(path).measures);
-  const offered = state.choices.measures.filter(
-    ({ name, usual }) => usual || showsAllMeasures || chosen.includes(name),
-  );
+  const offered = knownMeasures().filter(({ name, usual }) => usual || showsAllMeasures || chosen.includes(name));
   // The report follows the order in which the measures were chosen.
   const enter = (/** @type {string[]} */ ticked) =>
     saveIn(path, { measures: [...new Set([...chosen.filter((name) => ticked.includes(name)), ...ticked])] });
@@ -108,8 +106,8 @@ function tab(path, index) {
 function reporting() {
   const items = state.choices.reporting;
   const given = items.filter(({ key }) => read(["reporting", key])).length;
-  const forms = items.map(({ key, about }) =>
-    fields.paragraphField({ label: labelOf(key), path: ["reporting", key], hint: about }),
+  const forms = items.map(({ key, label, about }) =>
+    fields.paragraphField({ label, path: ["reporting", key], hint: about }),
   );
   const hasProblem = allProblems().some((problem) => isAt(problem, [["reporting"]]));
   return h(

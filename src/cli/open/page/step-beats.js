@@ -13,6 +13,7 @@ export const beatsStep = {
   name: "Beats",
   task: "Look over the artefact correction, the worst recording first. This step is optional.",
   keys: [],
+  isWide: true,
   view() {
     if (isSaving()) return [quiet("Saving…")];
     if (state.study.problems.length > 0) return [quiet("The beats are shown once the problems below are put right.")];

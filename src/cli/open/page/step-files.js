@@ -1,5 +1,6 @@
 // The first step: who has which recordings, and the order of each factor's levels.
 
+import { isAbsent } from "./design.js";
 import { itemsAt, listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { button, group, idOf, quiet, saveAt, textField } from "./fields.js";
@@ -12,11 +13,17 @@ import { causeAndRemedy, countOf, sentence } from "./words.js";
 /** These take their order from the next step. */
 const PROTOCOL_FACTORS = ["phase", "epoch", "step"];
 
+const MARKS = new Map([
+  ["yes", "✓"],
+  ["-", "missing"],
+  ["FAILED", "cannot be used"],
+]);
+
 /** @param {Check} check */
 function grid({ grid, recordings }) {
   const heads = grid.header.map((name) => h("th", { scope: "col" }, name));
   const rows = grid.rows.map(([subject, ...cells]) => {
-    const counts = cells.map((cell) => h("td", {}, cell));
+    const counts = cells.map((cell) => h("td", { class: isAbsent(cell) ? "absent" : "good" }, MARKS.get(cell) ?? cell));
     return h("tr", {}, h("th", { scope: "row" }, subject), counts);
   });
   const patterns = listOf(read(["recordings"])).flatMap((set) => listOf(set.files));

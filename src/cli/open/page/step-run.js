@@ -69,14 +69,23 @@ function failure({ problems, couldKeepGoing }) {
   );
 }
 
+/**
+ * Why the report may not be that of the study as it now stands.
+ * @param {api.Run} run
+ */
+function staleness(run) {
+  if (run.state === "idle") return "This report is from an earlier run. If anything has changed since, run it again.";
+  if (run.revision !== state.study.revision) return "The study has changed since this report was made. Run it again.";
+  return reviewedAt > startedAt && "If you have edited beats since this report was made, run the study again.";
+}
+
 /** @param {api.Run} run */
-function results({ revision, summary, notes, report }) {
-  const isStale = revision !== state.study.revision;
+function results(run) {
+  const { summary, notes, report } = run;
   const items = notes.map((note) => h("li", {}, sentence(note)));
   return [
-    isStale && h("p", { class: "notice" }, "The study has changed since this report was made. Run it again."),
-    !isStale && reviewedAt > startedAt && h("p", { class: "notice" }, "If you have edited beats since, run it again."),
-    h("p", { id: "summary", class: "quiet", role: "status" }, sentence(summary)),
+    staleness(run) && h("p", { class: "notice" }, staleness(run)),
+    summary && h("p", { id: "summary", class: "quiet", role: "status" }, sentence(summary)),
     items.length > 0 && h("details", {}, h("summary", {}, `Notes on the run (${items.length})`), h("ul", {}, items)),
     report && h("iframe", { id: `report-${startedAt}`, title: "Report", src: report }),
   ];
@@ -87,17 +96,19 @@ export const runStep = {
   name: "Run",
   task: "Measure every epoch, run the analyses and write the report.",
   keys: [],
+  isWide: true,
   view() {
-    const label = run?.state === "done" ? "Run again" : "Run the study";
+    const finished = run?.state === "done" || (run?.state === "idle" && run.report) ? run : null;
+    const label = finished ? "Run again" : "Run the study";
     const props = { id: "run", class: "primary", "aria-disabled": run?.state === "running" && "true" };
     const bar = h(
       "div",
       { class: "run" },
       button(label, () => start(false), props),
       run?.state === "running" && progress(run),
-      run?.state === "done" && links(run),
+      finished && links(finished),
     );
-    if (run?.state === "done") return [bar, ...results(run)];
+    if (finished) return [bar, ...results(finished)];
     if (run?.state === "failed" && run.revision === state.study.revision) return [bar, failure(run)];
     return [bar, quiet(`The results go into the folder “results” in ${state.study.folder}.`)];
   },

@@ -3,7 +3,7 @@
 import { LEFT, Plot, extent } from "/plot.js";
 import * as api from "./api.js";
 import { h } from "./dom.js";
-import { redraw } from "./store.js";
+import { redraw, state } from "./store.js";
 import { countOf, sentence, someOf } from "./words.js";
 
 /** @import {Recording, Tachogram} from "./api.js" */
@@ -20,14 +20,17 @@ const LONGEST_IN_MINUTES_S = 3 * 3600;
 /** This share of the intervals may lie off the scale at either end, so that artefacts do not flatten the rest. */
 const OFF_SCALE = 0.003;
 
-/** @type {{of: string, series: Tachogram | null, fault: string}} */
-let loaded = { of: "", series: null, fault: "" };
+/** @type {{of: string, check: api.Check | null, series: Tachogram | null, fault: string}} */
+let loaded = { of: "", check: null, series: null, fault: "" };
 
-/** @param {Recording} recording */
-function load({ id, file }) {
-  const of = `${id} ${file}`;
-  if (loaded.of === of) return;
-  const loading = (loaded = { of, series: null, fault: "" });
+/**
+ * Each check may have read other beats or events. Until they come, the same recording's earlier ones stay.
+ * @param {Recording} recording
+ */
+function load({ id, file, name }) {
+  const of = `${file} ${name}`;
+  if (loaded.of === of && loaded.check === state.check) return;
+  const loading = (loaded = { of, check: state.check, series: loaded.of === of ? loaded.series : null, fault: "" });
   api
     .tachogram(id)
     .then((series) => Object.assign(loading, { series }))

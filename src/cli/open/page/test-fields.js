@@ -1,6 +1,6 @@
 // An analysis's test, with its post hoc tests and what else it takes.
 
-import { comparedIn, proposal, revise, takes, testNamed } from "./design.js";
+import { comparedIn, knownMeasures, proposal, revise, takes, testNamed } from "./design.js";
 import { listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { button, choiceField, idOf, plainOption, ticksField } from "./fields.js";
@@ -100,7 +100,7 @@ function postHocFields(path) {
 function columnFields(path) {
   const analysis = read(path);
   const columns = (state.check?.covariates ?? []).map(plainOption);
-  const measures = state.choices.measures.map(({ name, label }) => /** @type {Option} */ ([name, capital(label)]));
+  const measures = knownMeasures().map(({ name, label }) => /** @type {Option} */ ([name, capital(label)]));
   const chosen = listOf(analysis.covariates);
   const enter = (/** @type {string[]} */ names) => saveIn(path, { covariates: names.length > 0 ? names : undefined });
   return [

@@ -19,9 +19,3 @@ export function someOf(names) {
   const more = names.length - MOST_NAMED;
   return more > 1 ? `${names.slice(0, MOST_NAMED).join(", ")} and ${more} more` : names.join(", ");
 }
-
-/**
- * A key or a level such as `time_of_day`, as a label.
- * @param {string} key
- */
-export const labelOf = (key) => capital(key.replaceAll("_", " "));

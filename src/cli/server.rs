@@ -11,28 +11,42 @@ use crate::base::{Problem, Result};
 
 const LONGEST_REQUEST: usize = 1 << 16;
 const PATIENCE: Duration = Duration::from_secs(30);
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-const SCRIPT: &str = "text/javascript; charset=utf-8";
+const ONLY_OWN_FILES: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
+    connect-src 'self'; frame-src 'self'; img-src data:; base-uri 'none'; form-action 'none'";
+const NO_SCRIPT: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src 'self' data:; \
+    base-uri 'none'; form-action 'none'";
+const TEXT: &str = "text/plain; charset=utf-8";
+const BYTES: &str = "application/octet-stream";
 
-/// The page itself holds no data, so it needs no token.
-const PAGE: [(&str, &str, &str); 8] = [
-    (
-        "/",
-        "text/html; charset=utf-8",
-        include_str!("page/index.html"),
-    ),
-    (
-        "/review.css",
-        "text/css; charset=utf-8",
-        include_str!("page/review.css"),
-    ),
-    ("/api.js", SCRIPT, include_str!("page/api.js")),
-    ("/actions.js", SCRIPT, include_str!("page/actions.js")),
-    ("/draw.js", SCRIPT, include_str!("page/draw.js")),
-    ("/main.js", SCRIPT, include_str!("page/main.js")),
-    ("/plot.js", SCRIPT, include_str!("page/plot.js")),
-    ("/state.js", SCRIPT, include_str!("page/state.js")),
-];
+/// What a server offers. Each gives nothing for a request that it does not know.
+pub trait Site: Sync {
+    /// What needs no token: it holds no data, or its path is itself a secret.
+    fn page(&self, path: &str) -> Option<Response>;
+
+    fn answer(&self, request: &Request) -> Option<Result<Response>>;
+}
+
+/// What a browser may let a response do.
+#[derive(Clone, Copy)]
+pub enum Policy {
+    /// Run its own scripts, in no frame.
+    Page,
+    /// The same, also in a frame of this server's pages.
+    FramedPage,
+    /// Show its styles and figures, also in such a frame, and run nothing.
+    Document,
+}
+
+impl Policy {
+    fn header(self) -> String {
+        let (sources, ancestors) = match self {
+            Self::Page => (ONLY_OWN_FILES, "none"),
+            Self::FramedPage => (ONLY_OWN_FILES, "self"),
+            Self::Document => (NO_SCRIPT, "self"),
+        };
+        format!("{sources}; frame-ancestors '{ancestors}'")
+    }
+}
 
 pub struct Request<'a> {
     pub method: &'a str,
@@ -56,18 +70,69 @@ impl Request<'_> {
     }
 }
 
-struct Response {
+pub struct Response {
     status: &'static str,
     kind: &'static str,
+    policy: Policy,
     body: Vec<u8>,
+}
+
+impl Response {
+    pub fn bytes(body: Vec<u8>) -> Self {
+        Self {
+            status: "200 OK",
+            kind: BYTES,
+            policy: Policy::Page,
+            body,
+        }
+    }
+
+    pub fn json(value: &serde_json::Value) -> Self {
+        Self {
+            kind: "application/json",
+            ..Self::bytes(value.to_string().into_bytes())
+        }
+    }
+
+    /// Its type follows from the extension of its name.
+    pub fn file(name: &str, body: impl Into<Vec<u8>>, policy: Policy) -> Self {
+        let kind = match name.rsplit('.').next().unwrap_or_default() {
+            "html" => "text/html; charset=utf-8",
+            "css" => "text/css; charset=utf-8",
+            "js" => "text/javascript; charset=utf-8",
+            "svg" => "image/svg+xml",
+            "png" => "image/png",
+            _ => BYTES,
+        };
+        Self {
+            kind,
+            policy,
+            ..Self::bytes(body.into())
+        }
+    }
 }
 
 fn refusal(status: &'static str, text: impl Into<String>) -> Response {
     Response {
         status,
-        kind: "text/plain; charset=utf-8",
-        body: text.into().into_bytes(),
+        kind: TEXT,
+        ..Response::bytes(text.into().into_bytes())
     }
+}
+
+/// 128 random bits, as text.
+pub fn secret() -> Result<String> {
+    let mut bits = [0; 16];
+    getrandom::fill(&mut bits).map_err(|error| {
+        let cause = format!("the system gives no random numbers: {error}");
+        Problem::new(cause, "try again")
+    })?;
+    Ok(format!("{:032x}", u128::from_le_bytes(bits)))
+}
+
+/// Comparing hashes takes no longer for a guess that is nearly right.
+pub fn is_secret(guess: &str, secret: &str) -> bool {
+    Sha256::digest(guess) == Sha256::digest(secret)
 }
 
 pub struct Server {
@@ -75,9 +140,6 @@ pub struct Server {
     port: u16,
     token: String,
 }
-
-/// Gives nothing for a request that it does not know.
-type Answer<'a> = &'a (dyn Fn(&Request) -> Option<Result<Vec<u8>>> + Sync);
 
 impl Server {
     pub fn bind(port: u16) -> Result<Self> {
@@ -89,8 +151,6 @@ impl Server {
         };
         let listener =
             TcpListener::bind((Ipv4Addr::LOCALHOST, port)).map_err(|error| failed(&error))?;
-        let mut secret = [0; 16];
-        getrandom::fill(&mut secret).map_err(|error| failed(&error))?;
         let port = listener
             .local_addr()
             .map_err(|error| failed(&error))?
@@ -98,7 +158,7 @@ impl Server {
         Ok(Self {
             listener,
             port,
-            token: format!("{:032x}", u128::from_le_bytes(secret)),
+            token: secret()?,
         })
     }
 
@@ -107,40 +167,46 @@ impl Server {
         format!("http://127.0.0.1:{}/#token={}", self.port, self.token)
     }
 
-    pub fn serve(&self, answer: Answer) {
+    pub fn serve(&self, site: &dyn Site) {
         std::thread::scope(|scope| {
             // A browser opens connections ahead of need, so one that is idle must not hold up the rest.
             for stream in self.listener.incoming().flatten() {
                 let _ = std::thread::Builder::new()
-                    .spawn_scoped(scope, move || self.exchange(stream, answer));
+                    .spawn_scoped(scope, move || self.exchange(stream, site));
             }
         });
     }
 
-    fn exchange(&self, mut stream: TcpStream, answer: Answer) -> io::Result<()> {
+    fn exchange(&self, mut stream: TcpStream, site: &dyn Site) -> io::Result<()> {
         stream.set_read_timeout(Some(PATIENCE))?;
         stream.set_write_timeout(Some(PATIENCE))?;
         let (mut received, mut piece) = (Vec::new(), [0; 4096]);
-        let Response { status, kind, body } = loop {
+        let Response {
+            status,
+            kind,
+            policy,
+            body,
+        } = loop {
             match stream.read(&mut piece)? {
                 0 => return Ok(()),
                 count => received.extend(&piece[..count]),
             }
-            if let Some(response) = self.respond(&received, answer) {
+            if let Some(response) = self.respond(&received, site) {
                 break response;
             }
         };
         let head = format!(
-            "HTTP/1.1 {status}\r\nContent-Type: {kind}\r\nContent-Length: {}\r\nContent-Security-Policy: {POLICY}\r\n\
+            "HTTP/1.1 {status}\r\nContent-Type: {kind}\r\nContent-Length: {}\r\nContent-Security-Policy: {}\r\n\
              Cross-Origin-Resource-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\n\
-             Cache-Control: no-store\r\nConnection: close\r\n\r\n",
-            body.len()
+             Referrer-Policy: same-origin\r\nCache-Control: no-store\r\nConnection: close\r\n\r\n",
+            body.len(),
+            policy.header()
         );
         stream.write_all(&[head.as_bytes(), &body].concat())
     }
 
     /// Nothing, while the request is not whole.
-    fn respond(&self, received: &[u8], answer: Answer) -> Option<Response> {
+    fn respond(&self, received: &[u8], site: &dyn Site) -> Option<Response> {
         let too_long = || refusal("413 Content Too Large", "the request is too long");
         let mut headers = [httparse::EMPTY_HEADER; 64];
         let mut head = httparse::Request::new(&mut headers);
@@ -171,14 +237,14 @@ impl Server {
             query,
             body: received.get(start..start + length)?,
         };
-        Some(self.route(&request, &headers, answer))
+        Some(self.route(&request, &headers, site))
     }
 
     fn route(
         &self,
         request: &Request,
         headers: &HashMap<String, String>,
-        answer: Answer,
+        site: &dyn Site,
     ) -> Response {
         // Another site can point a name of its own at this address, but the browser then says so in Host.
         let is_own = |host: &&String| {
@@ -192,31 +258,24 @@ impl Server {
                 .get("origin")
                 .is_some_and(|origin| *origin != format!("http://{host}"))
         }) {
-            return refusal("403 Forbidden", "only the review's own page may ask");
+            return refusal("403 Forbidden", "only vagal's own page may ask");
         }
-        if let Some(&(_, kind, text)) = PAGE
-            .iter()
-            .find(|(path, ..)| *path == request.path && request.method == "GET")
+        if request.method == "GET"
+            && let Some(page) = site.page(request.path)
         {
-            return Response {
-                status: "200 OK",
-                kind,
-                body: text.into(),
-            };
+            return page;
         }
-        // Comparing hashes takes no longer for a guess that is nearly right.
-        if headers.get("x-token").map(Sha256::digest) != Some(Sha256::digest(&self.token)) {
+        if !is_secret(
+            headers.get("x-token").map_or("", String::as_str),
+            &self.token,
+        ) {
             return refusal(
                 "403 Forbidden",
-                "open the whole address that `vagal review` printed, with its token",
+                "open the whole address that vagal printed, with its token",
             );
         }
-        match answer(request) {
-            Some(Ok(body)) => Response {
-                status: "200 OK",
-                kind: "application/octet-stream",
-                body,
-            },
+        match site.answer(request) {
+            Some(Ok(response)) => response,
             Some(Err(problem)) => refusal("409 Conflict", problem.to_string()),
             None => refusal("404 Not Found", "there is no such page"),
         }

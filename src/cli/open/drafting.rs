@@ -1,0 +1,60 @@
+//! Drafting a study for the page, and asking for what the files do not say.
+
+use serde_json::{Map, Value, json};
+
+use super::change::{self, Change, Step};
+use super::folder::Folder;
+use crate::base::boundary::{Boundary, entries_under};
+use crate::base::{Problem, Problems, Result};
+use crate::draft::READING_KEYS;
+use crate::study::node::Node;
+use crate::study::recordings::{READ_KEYS, read_options};
+use crate::study::shape::Shape;
+
+const ANSWERS: Shape = Shape::Table(&[READ_KEYS]);
+
+pub fn draft(folder: &Folder, answers: Map<String, Value>) -> Result<String> {
+    let set = |(key, value)| Change::Set {
+        set: vec![Step::Key(key)],
+        value,
+    };
+    let text = change::apply("", &Vec::from_iter(answers.into_iter().map(set)))?;
+    let mut table = Node::parse(&text).map_err(|mut problems| problems.remove(0))?;
+    let mut problems = Problems::default();
+    ANSWERS.check("the answer", &mut table, &mut problems);
+    let options = read_options(&table, &Default::default(), &mut problems);
+    problems.first()?;
+    admit_every_file(folder)?;
+    crate::draft::draft(&folder.root, &options)
+}
+
+/// A draft opens every file that is not hidden.
+fn admit_every_file(folder: &Folder) -> Result<()> {
+    let boundary = Boundary::around(&folder.root);
+    for entry in entries_under(&folder.root) {
+        let path = entry.path();
+        let mut parts = path.strip_prefix(&folder.root).unwrap_or(&path).iter();
+        if !parts.any(|part| part.as_encoded_bytes().starts_with(b".")) {
+            let admitted = boundary.admit_recording(&path);
+            admitted.map_err(|problem| Problem {
+                remedy: "put the files themselves in the folder, or use `vagal draft` and then \
+                         `vagal run`"
+                    .into(),
+                ..problem
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// Why there is no draft, with the first key that is named as a way to get one.
+pub fn question(problem: &Problem) -> Value {
+    let words = problem.to_string().replace("`--", "`").replace('-', "_");
+    let named_at = |key: &'static str| Some((words.find(&format!("`{key}"))?, key));
+    let first = READING_KEYS.into_iter().filter_map(named_at).min();
+    json!({
+        "key": first.map(|(_, key)| key),
+        "cause": problem.cause,
+        "remedy": problem.remedy,
+    })
+}
