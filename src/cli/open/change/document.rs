@@ -40,6 +40,7 @@ pub fn put(root: &mut Item, path: &[Step], json: &Json) -> Option<()> {
         Some(table) if !table.is_dotted() || json.is_array() => style::item(path, json)?,
         _ => style::value(json)?.into(),
     };
+    let items = length(parent);
     match (find(parent, std::slice::from_ref(last)), new, last) {
         (Some(Item::Value(old)), Item::Value(mut new), _) => {
             *new.decor_mut() = old.decor().clone();
@@ -52,7 +53,7 @@ pub fn put(root: &mut Item, path: &[Step], json: &Json) -> Option<()> {
             table.insert(&key, new);
             tidy(parent);
         }
-        (None, _, Step::Index(index)) if length(parent) == Some(*index) => {
+        (None, _, Step::Index(index)) if items == Some(*index) => {
             push(root, parent_path, json)?;
         }
         (_, _, Step::Index(_)) => return None,
