@@ -43,6 +43,12 @@ const settled = (page) => page.locator("main[aria-busy=false]").waitFor();
 /** @type {(page: Page, name: string) => Locator} */
 const button = (page, name) => page.getByRole("button", { name });
 
+/** @type {(field: Locator, text: string) => Promise<void>} */
+async function enter(field, text) {
+  await field.fill(text);
+  await field.press("Enter");
+}
+
 /** @type {(page: Page, name: string) => Promise<void>} */
 async function screenshot(page, name) {
   await settled(page);
@@ -91,12 +97,14 @@ async function assertAnova(page, folder, span) {
   const report = page.frameLocator("iframe[title=Report]");
   await report.getByRole("heading", { name: "Methods" }).waitFor();
   const text = (await report.locator("body").textContent()) ?? "";
+  const printed = [...text.matchAll(/F\(1, 12\) = (\d+\.(\d+))/g)];
   const tests = folder.rows("results/statistics.csv").filter(({ measure }) => measure === "hr");
   for (const [term, expected] of Object.entries(expectedAnova(folder, span))) {
     const row = tests.find((row) => row.term === term);
     near(Number(row?.statistic), expected, 1e-8 * expected);
     assert.deepEqual([row?.df1, row?.df2], ["1", "12"]);
-    assert.ok(text.includes(`F(1, 12) = ${expected.toFixed(2)}`), `${term}: ${expected}`);
+    const isPrinted = printed.some(([, value, decimals]) => value === expected.toFixed(decimals.length));
+    assert.ok(isPrinted, `${term}: ${expected}`);
   }
 }
 
@@ -173,20 +181,19 @@ test("a problem stands at its field, and an editor's change is not overwritten",
   const { page, faults } = await open(context, folder);
   await button(page, "Phases and epochs").first().click();
   const length = page.getByLabel("Length");
-  /** @type {(text: string) => Promise<void>} */
-  const enter = (text) => length.fill(text).then(() => length.press("Enter"));
 
-  await enter("soon");
+  await enter(length, "soon");
   await length.and(page.locator("[aria-invalid]")).waitFor();
+  await page.getByText("“Length” cannot have this value").waitFor();
   await screenshot(page, "problem");
-  await enter("6min");
+  await enter(length, "6min");
   await page.getByText("Fits 0 of 28 recordings").waitFor();
   await screenshot(page, "misfit");
   assert.equal(folder.read("study.toml"), original.replace("4min", "6min"));
 
   const typed = original.replace(/title = ".*"/, 'title = "<b>x</b>"');
   folder.write("study.toml", typed);
-  await enter("2min");
+  await enter(length, "2min");
   await page.getByText("Your last change here was not saved").waitFor();
   assert.equal(await page.locator("h1").textContent(), "<b>x</b>");
   assert.equal(await length.inputValue(), "4min");
@@ -199,11 +206,83 @@ test("the page asks for a sampling rate that the files do not give", async (cont
   const samples = Array.from({ length: 400 }, (_, beat) => 200 * beat + (beat % 3)).join("\n");
   const folder = workspace(context, { "01.txt": samples, "02.txt": samples });
   const { page, faults } = await open(context, folder);
-  await page.getByLabel("Sampling rate (Hz)").fill("250");
+  const rate = page.getByLabel("Sampling rate (Hz)");
+  await rate.fill("200");
   await screenshot(page, "question");
   await button(page, "Continue").click();
   await page.getByText("2 recordings of 2 subjects", { exact: true }).waitFor();
+  // A wrong answer can be put right.
+  await enter(rate, "250");
+  await settled(page);
   folder.vagal("run", "study.toml");
   near(Number(folder.rows("results/epochs.csv")[0].hr), 75, 0.01);
+  assert.deepEqual(faults, []);
+});
+
+test("a recording that lacks an event is named, and can be left out", async (context) => {
+  const folder = example(context, { hasStudy: true });
+  folder.write("events/03_after.csv", "time_s,label\n20,cough\n");
+  const { page, faults } = await open(context, folder);
+  await button(page, "Next").click();
+  await page.getByText("Fits 27 of 28 recordings").waitFor();
+  await button(page, "03, after").click();
+  await button(page, "Leave it out").click();
+  await page.getByText("Fits 27 of 27 recordings").waitFor();
+  await button(page, "Back").click();
+  await enter(page.getByLabel("Why rr/03_after.csv is left out"), "Did not stand up");
+  await settled(page);
+
+  folder.vagal("run", "study.toml");
+  assert.match(folder.read("results/report.md"), /Did not stand up/);
+  await button(page, "Include it").click();
+  await page.getByText("rr/03_after.csv cannot be used").waitFor();
+  assert.deepEqual(faults, []);
+});
+
+test("a choice that fails in every recording is one problem", async (context) => {
+  const { page, faults } = await open(context, example(context));
+  await settled(page);
+  await button(page, "Next").click();
+  // Nobody stands up twice.
+  const phase = page.getByRole("group", { name: "Phase 2" });
+  await phase.getByLabel("Ends").selectOption("at “Stand up”");
+  await page.getByText("Fits 0 of 28 recordings").waitFor();
+  const message = (await phase.getByRole("alert").textContent()) ?? "";
+  assert.match(message, /^rr\/01_after.csv: .* 27 more/);
+  assert.equal(message.match(/\.csv/g)?.length, 1);
+  assert.deepEqual(faults, []);
+});
+
+test("an empty folder and a broken study file say what to do, and the page goes on after it", async (context) => {
+  const folder = workspace(context);
+  const { page, faults } = await open(context, folder);
+  await page.getByText("Copy the recordings into this folder").waitFor();
+  for (const name of ["01.txt", "02.txt"]) folder.write(name, "790\n810\n".repeat(200));
+  await button(page, "Look again").click();
+  await page.getByText("2 recordings of 2 subjects", { exact: true }).waitFor();
+
+  const drafted = folder.read("study.toml");
+  folder.write("study.toml", `title = "unclosed\n${drafted}`);
+  await page.reload();
+  await page.getByText("study.toml, line 1:").waitFor();
+  folder.write("study.toml", drafted);
+  folder.write("03.txt", folder.read("01.txt"));
+  await button(page, "Look again").click();
+  await page.getByText("3 recordings of 3 subjects", { exact: true }).waitFor();
+  assert.deepEqual(faults, []);
+});
+
+test("a factor that is left with one level is a problem at that factor", async (context) => {
+  const folder = example(context);
+  const { page, faults } = await open(context, folder);
+  await settled(page);
+  await button(page, "Next").click();
+  await button(page, "Remove phase stand_up").click();
+  await button(page, "Go to Analyses").click();
+  const phase = page.getByLabel("phase", { exact: true });
+  await phase.and(page.locator("[aria-invalid]")).selectOption("Do not compare");
+  await settled(page);
+  assert.equal(await page.locator("[aria-invalid]").count(), 0);
+  assert.match(folder.read("study.toml"), /^within = \["visit"\]$/m);
   assert.deepEqual(faults, []);
 });

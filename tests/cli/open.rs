@@ -153,7 +153,13 @@ fn a_folder_without_a_study_gets_the_draft_once() {
     let page = Page::on(folder);
     assert_eq!(page.get("study")["exists"], false);
     page.post("draft", json!({}));
-    assert_eq!(page.study(), draft);
+    let study = page.study();
+    let (opening, rest) = study.split_once("format = 1").unwrap();
+    assert_eq!(rest, draft.split_once("format = 1").unwrap().1);
+    assert!(
+        opening.starts_with("# Drafted by `vagal open`."),
+        "{opening}"
+    );
 
     let check = page.get("check");
     assert_eq!(check["simulated"], true);

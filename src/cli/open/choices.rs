@@ -15,15 +15,17 @@ use crate::study::shape::Shape;
 
 const USUAL_MEASURES: [&str; 8] = ["hr", "sdnn", "rmssd", "lf", "hf", "ln_lf", "ln_hf", "lf_hf"];
 
-/// The keys of a method that are most often set, each with its label.
-const USUAL_KEYS: [(&str, &str); 7] = [
-    ("correction", "Artefact correction"),
-    ("max_corrected_pct", "Limit of corrected beats (%)"),
-    ("max_gap_pct", "Limit of missing time (%)"),
-    ("spectrum", "Spectral estimate"),
-    ("detrend", "Detrending"),
-    ("lf", "LF band (Hz)"),
-    ("hf", "HF band (Hz)"),
+/// The keys of a method that are most often set, each with its label and a hint.
+#[rustfmt::skip]
+const USUAL_KEYS: [(&str, &str, &str); 8] = [
+    ("correction", "Artefact correction", "How ectopic, missed and extra beats are found and corrected."),
+    ("threshold_level", "Level of the threshold", "A stronger level corrects more beats."),
+    ("max_corrected_pct", "Limit of corrected beats (%)", "An epoch with more corrected beats is left out."),
+    ("max_gap_pct", "Limit of missing time (%)", "An epoch with more of its time in gaps is left out."),
+    ("spectrum", "Spectral estimate", "Welch's FFT suits a steady state; the short-time FFT follows change."),
+    ("detrend", "Detrending", "The slow trend that is removed before spectral analysis."),
+    ("lf", "LF band (Hz)", "It must end where the HF band begins, or lower."),
+    ("hf", "HF band (Hz)", "It should hold the breathing rate: 0.4 Hz is 24 breaths a minute."),
 ];
 
 const PRESETS: &[(&str, &str)] = &[
@@ -123,7 +125,7 @@ fn preset(name: &str) -> Value {
     json!({ "name": name, "about": about, "values": settings.to_json() })
 }
 
-fn method_key((name, label): (&str, &str)) -> Option<Value> {
+fn method_key((name, label, about): (&str, &str, &str)) -> Option<Value> {
     let mut keys = BEAT_KEYS.iter().chain(MEASURE_KEYS);
     let key = keys.find(|key| key.name == name)?;
     let (kind, choices) = match key.shape {
@@ -133,7 +135,7 @@ fn method_key((name, label): (&str, &str)) -> Option<Value> {
         Shape::Flag => ("bool", None),
         _ => ("text", None),
     };
-    let mut described = json!({ "key": name, "label": label, "about": key.help, "kind": kind });
+    let mut described = json!({ "key": name, "label": label, "about": about, "kind": kind });
     if let Some(choices) = choices {
         described["choices"] = choices.into();
     }

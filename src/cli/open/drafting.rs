@@ -11,6 +11,8 @@ use crate::study::node::Node;
 use crate::study::recordings::{READ_KEYS, read_options};
 use crate::study::shape::Shape;
 
+const OPENING: &str =
+    "# Drafted by `vagal open`. Check each guess against what was done in the lab.";
 const ANSWERS: Shape = Shape::Table(&[READ_KEYS]);
 
 pub fn draft(folder: &Folder, answers: Map<String, Value>) -> Result<String> {
@@ -25,7 +27,14 @@ pub fn draft(folder: &Folder, answers: Map<String, Value>) -> Result<String> {
     let options = read_options(&table, &Default::default(), &mut problems);
     problems.first()?;
     admit_every_file(folder)?;
-    crate::draft::draft(&folder.root, &options)
+    crate::draft::draft(&folder.root, &options).map(|text| with_own_opening(&text))
+}
+
+/// The comment that opens a draft says where to save it, which the page has done.
+fn with_own_opening(draft: &str) -> String {
+    let lines = draft.split_inclusive('\n');
+    let rest: String = lines.skip_while(|line| line.starts_with('#')).collect();
+    format!("{OPENING}\n{rest}")
 }
 
 /// A draft opens every file that is not hidden.

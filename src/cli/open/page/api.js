@@ -2,7 +2,14 @@
 
 /** @import {Change, Path} from "./document.js" */
 
-/** @typedef {{path: Path | null, line: number | null, cause: string, remedy: string}} Problem */
+/**
+ * @typedef {object} Problem
+ * @property {Path | null} path
+ * @property {number | null} line
+ * @property {string} cause
+ * @property {string} remedy
+ * @property {number} [others] How many further recordings fail at this place. The page counts them.
+ */
 /**
  * @typedef {object} Study
  * @property {string} folder
@@ -24,6 +31,7 @@
  * @property {{key: string, label: string, about: string}[]} reporting
  */
 /** @typedef {{name: string, levels: string[], kind: "within" | "between"}} Factor */
+/** @typedef {{file: string, cause: string, remedy: string}} Failure */
 /** @typedef {{name: string, from: number, to: number}} Period */
 /**
  * @typedef {object} Recording
@@ -47,7 +55,7 @@
  * @property {Measure[]} measures Those that its methods give.
  * @property {{label: string, recordings: number}[]} events
  * @property {Recording[]} recordings
- * @property {{file: string, cause: string, remedy: string}[]} failed
+ * @property {Failure[]} failed
  */
 /** @typedef {{t: number[], rr: (number | null)[], events: {t: number, label: string}[]}} Tachogram */
 /**

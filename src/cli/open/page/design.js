@@ -1,8 +1,9 @@
 // The test that suits an analysis's factors, and the changes that keep an analysis whole.
 
-import { isNested, listOf, settings } from "./document.js";
+import { isNested, itemsAt, listOf, settings } from "./document.js";
 import { read, save, state } from "./store.js";
 
+/** @import {Measure, Problem} from "./api.js" */
 /** @import {Path} from "./document.js" */
 /** @typedef {Record<string, any>} Analysis */
 
@@ -16,6 +17,16 @@ export const testNamed = (name) => state.choices.tests.find((test) => test.name 
 export function knownMeasures() {
   const all = [...state.choices.measures, ...(state.check?.measures ?? [])];
   return [...new Map(all.map((measure) => [measure.name, measure])).values()];
+}
+
+/**
+ * Its name with its unit. A logarithm is written as papers do: ln HF (ms²).
+ * @param {Measure} measure
+ */
+export function measureLabel({ label, unit }) {
+  const ofLogarithm = /^ln\((.*)\)$/.exec(unit);
+  if (ofLogarithm) return `ln ${label} (${ofLogarithm[1]})`;
+  return unit ? `${label} (${unit})` : label;
 }
 
 /** @type {(analysis: Analysis, key: string) => boolean} */
@@ -34,6 +45,32 @@ export function levelsIn({ where }, factor) {
   const kept = listOf(where?.[factor]);
   if (kept.length > 0 && !kept.some(isNested)) return kept.map(String);
   return state.check?.factors.find(({ name }) => name === factor)?.levels ?? [];
+}
+
+/**
+ * The factors that are compared with no second level, as when phases have been removed. A run would only find that
+ * nothing can be computed.
+ * @returns {Problem[]}
+ */
+export function emptyComparisons() {
+  const known = ["phase", ...(state.check?.factors ?? []).map(({ name }) => name)];
+  return itemsAt(state.document, ["analyses"]).flatMap((path) => {
+    const analysis = read(path);
+    const { from = "epochs", join, predictor, test } = analysis;
+    if (from !== "epochs" || join || predictor || ["summary", "characteristics"].includes(test)) return [];
+    const isEmpty = (/** @type {string} */ name) => known.includes(name) && levelsIn(analysis, name).length < 2;
+    return comparedIn(analysis)
+      .filter(isEmpty)
+      .map((name) => {
+        const key = listOf(analysis.within).includes(name) ? "within" : "between";
+        return {
+          path: [...path, key, listOf(analysis[key]).indexOf(name)],
+          line: null,
+          cause: `the factor \`${name}\` has fewer than two levels to compare`,
+          remedy: "give it another level, or do not compare it",
+        };
+      });
+  });
 }
 
 /** Whether a subject is known to lack a recording or an epoch. */

@@ -2,41 +2,21 @@
 
 import * as api from "./api.js";
 import { focusNext, h } from "./dom.js";
-import { button, choiceField, idOf, numberIn, textField } from "./fields.js";
+import { button, idOf, numberIn, quiet } from "./fields.js";
+import { QUESTIONS, questionField } from "./reading.js";
 import { adopt, inTurn, redraw, state } from "./store.js";
-import { causeAndRemedy, sentence } from "./words.js";
+import { causeAndRemedy } from "./words.js";
 
-/** @import {Option} from "./fields.js" */
-
-/** @type {Record<string, {label: string, options?: Option[]}>} */
-const QUESTIONS = {
-  rate_hz: { label: "Sampling rate (Hz)" },
-  unit: {
-    label: "The unit of the numbers",
-    options: [
-      ["ms", "Milliseconds"],
-      ["s", "Seconds"],
-      ["1/1024s", "1/1024 of a second"],
-    ],
-  },
-  values: {
-    label: "What the numbers are",
-    options: [
-      ["intervals", "RR intervals"],
-      ["beat-times", "The times of the beats"],
-      ["beat-samples", "The sample numbers of the beats"],
-    ],
-  },
-  ecg: { label: "The ECG channel, by name or number" },
-  pulse: { label: "The pulse wave (PPG) channel, by name or number" },
-  columns: { label: "The column of RR intervals, by name or number" },
-};
+const OTHER_FOLDER =
+  "Copy the recordings into this folder and look again, or end vagal with Ctrl-C and start it on another folder.";
 
 /** @type {Map<string, string>} Each key that has been asked for, with its answer so far. */
 const answers = new Map();
 /** @type {api.Question | null} */
 let question = null;
 let isDrafting = false;
+
+export const isAsking = () => question !== null && !isDrafting;
 
 /** @type {(key: string, text: string) => any} */
 function valueOf(key, text) {
@@ -65,11 +45,8 @@ export function draft() {
 }
 
 /** @param {[string, string]} answer */
-function answerField([key, value]) {
-  const { label, options } = QUESTIONS[key];
-  const field = { label, path: ["draft", key], value, enter: (/** @type {string} */ text) => answers.set(key, text) };
-  return options ? choiceField(field, options) : textField(field);
-}
+const answerField = ([key, value]) =>
+  questionField(key, { path: ["draft", key], value, enter: (text) => answers.set(key, text) });
 
 export function draftForm() {
   const onsubmit = (/** @type {Event} */ event) => {
@@ -77,8 +54,8 @@ export function draftForm() {
     draft();
   };
   // The remedy of a question that has a field is to fill it in.
-  const asked = question && (answers.has(question.key ?? "") ? sentence(question.cause) : causeAndRemedy(question));
-  const action = answers.size > 0 ? "Continue" : "Look again";
+  const asked = question && causeAndRemedy(answers.has(question.key ?? "") ? { ...question, remedy: "" } : question);
+  const action = answers.size > 0 ? "Continue" : question ? "Look again" : "Draft a study from the files";
   return [
     asked && h("p", { class: "notice", role: "alert" }, asked),
     h(
@@ -87,6 +64,7 @@ export function draftForm() {
       [...answers].map(answerField),
       (question || !isDrafting) && button(action, () => {}, { type: "submit", class: "primary" }),
     ),
+    question && answers.size === 0 && quiet(OTHER_FOLDER),
     isDrafting && h("p", { role: "status" }, "Reading the files in this folder…"),
   ];
 }

@@ -5,6 +5,7 @@ import { focusNext, h } from "./dom.js";
 import * as fields from "./fields.js";
 import { mentions, nameField, namesIn, withoutName } from "./names.js";
 import { read, save, saveIn, state } from "./store.js";
+import { naturally } from "./words.js";
 
 /** @import {Path} from "./document.js" */
 /** @import {Protocol} from "./step-phases.js" */
@@ -28,7 +29,7 @@ const PARTS = [
 function phaseNames({ path }) {
   if (read([...path, "phases"]) !== undefined) return namesIn(path, "phase");
   const recordings = state.check?.recordings.filter(({ protocol }) => protocol === path[1]) ?? [];
-  return [...new Set(recordings.flatMap(({ phases }) => phases.map(({ name }) => name)))];
+  return [...new Set(recordings.flatMap(({ phases }) => phases.map(({ name }) => name)))].sort(naturally);
 }
 
 /** @param {Protocol} protocol */

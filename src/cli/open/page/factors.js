@@ -15,6 +15,9 @@ import { read, redraw, state } from "./store.js";
 const LISTS = ["within", "between", "by"];
 /** An option for one level is this, and then the level. */
 const ONLY = "only:";
+const AVERAGE = "average";
+/** The factors that vagal makes, whose names do not say enough. */
+const MEANINGS = new Map([["step", "The parts of an epoch that is split."]]);
 /** More levels than this, such as the minutes of a day, are not offered to tick. */
 const MOST_TICKS = 16;
 
@@ -53,7 +56,7 @@ function roleOf(analysis, factor) {
  * @param {Factor} factor
  * @param {string} role
  */
-function enterRole(path, { name, kind }, role) {
+function enterRole(path, { name }, role) {
   const analysis = read(path);
   /** @type {Analysis} */
   const values = {};
@@ -64,7 +67,7 @@ function enterRole(path, { name, kind }, role) {
   }
   if (role.startsWith(ONLY)) values.where = whereWith(analysis, name, role.slice(ONLY.length));
   else if (roleOf(analysis, name).startsWith(ONLY)) values.where = whereWith(analysis, name, undefined);
-  if (role === "" && kind === "within") values.aggregate = analysis.aggregate ?? "mean";
+  if (role === AVERAGE) values.aggregate = "mean";
   revise(path, values);
 }
 
@@ -77,6 +80,21 @@ function levelTicks(path, { name, levels }) {
   };
   const field = { label: `Levels of ${name}`, path: [...path, "where", name], enter };
   return ticksField({ ...field, chosen: levelsIn(read(path), name) }, levels.map(plainOption));
+}
+
+/**
+ * Once an analysis combines epochs, it does so over every within-subject factor that it does not compare.
+ * @param {Analysis} analysis
+ * @param {Factor} factor
+ * @returns {Option[]}
+ */
+function uncomparedOptions({ aggregate }, { kind, levels }) {
+  if (kind === "between" || levels.length < 2) return [["", "Do not compare"]];
+  if (aggregate !== undefined) return [["", aggregate === "mean" ? "Average over its levels" : "Combine its levels"]];
+  return [
+    [AVERAGE, "Average over its levels"],
+    ["", "Do not compare"],
+  ];
 }
 
 /** @type {(path: Path, factor: Factor) => import("./dom.js").View} */
@@ -95,14 +113,17 @@ function factorRow(path, factor) {
     [compares, `Compare, ${compares} subjects`],
     ...levels.map((level) => /** @type {Option} */ ([ONLY + level, `Only ${level}`])),
     ["by", "Analyse each level separately"],
-    ["", kind === "within" && analysis.aggregate ? "Pool the levels of each subject" : "Do not compare"],
+    ...uncomparedOptions(analysis, factor),
   ];
   const listed = LISTS.includes(role) ? [[...path, role, listOf(analysis[role]).indexOf(name)]] : [];
   const field = { label: name, path, part: `role-${name}`, problemsAt: [[...path, "where", name], ...listed] };
   return h(
     "div",
     { class: "factor" },
-    choiceField({ ...field, value: role, enter: (chosen) => enterRole(path, factor, chosen) }, options),
+    choiceField(
+      { ...field, hint: MEANINGS.get(name), value: role, enter: (chosen) => enterRole(path, factor, chosen) },
+      options,
+    ),
     ticks || (!isRule && !role.startsWith(ONLY) && levels.length === 2 && quiet(levels.join(" and "))),
     isRule && onlyInFile("A rule chooses its levels."),
   );

@@ -49,7 +49,7 @@ function labelled(field, control) {
   const { label, path, hint, size } = field;
   const id = idOf(path, field.part);
   const enter = field.enter ?? ((text) => saveAt(path, text || undefined));
-  const { marks, message } = takeProblems(id, field.problemsAt ?? [path]);
+  const { marks, message } = takeProblems(id, field.problemsAt ?? [path], [[String(path.at(-1)), label]]);
   Object.assign(control.props, {
     id,
     value: shownValue(field),

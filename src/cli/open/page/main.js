@@ -2,10 +2,10 @@
 
 import * as api from "./api.js";
 import { focusNext, h, isTyping, show } from "./dom.js";
-import { draft, draftForm } from "./draft.js";
+import { draft, draftForm, isAsking } from "./draft.js";
 import { button } from "./fields.js";
-import { allProblems, isAt, offerProblems, untakenProblems } from "./problems.js";
-import { revealChange, source } from "./source.js";
+import { allProblems, described, isAt, offerProblems, take, untakenProblems } from "./problems.js";
+import { reveal, source } from "./source.js";
 import { analysesStep } from "./step-analyses.js";
 import { beatsStep } from "./step-beats.js";
 import { filesStep } from "./step-files.js";
@@ -13,7 +13,7 @@ import { methodStep } from "./step-method.js";
 import { phasesStep } from "./step-phases.js";
 import { followRun, runStep } from "./step-run.js";
 import { adopt, inTurn, isChecked, isSaving, lookAtDisk, redraw, state, updates } from "./store.js";
-import { causeAndRemedy, countOf, sentence } from "./words.js";
+import { countOf, inPageWords, sentence } from "./words.js";
 
 /** @import {Problem} from "./api.js" */
 /** @import {Child} from "./dom.js" */
@@ -72,43 +72,54 @@ function alertBar() {
     focusNext("step-name");
     redraw();
   };
-  const text = h("p", { role: "alert" }, sentence(state.alert));
+  const text = h("p", { role: "alert" }, inPageWords(sentence(state.alert)));
   return state.alert && h("div", { id: "alert", class: "notice" }, text, button("Dismiss", dismiss));
 }
 
 function stepView() {
   if (!state.study.exists) return draftForm();
   if (state.document) return current.view();
-  return [h("p", { class: "notice" }, "study.toml cannot be read. Put it right in a text editor, and come back.")];
+  const faults = take(() => true).map((problem) => h("p", {}, withLine(problem)));
+  const advice = "Put it right in a text editor, or rename it to have a new one drafted from your files.";
+  return [
+    h("div", { class: "notice", role: "alert" }, h("strong", {}, "study.toml cannot be read."), faults),
+    h("p", {}, advice),
+    h("p", {}, button("Look again", lookAtDisk, { class: "primary" })),
+  ];
 }
+
+/** @param {Problem} problem */
+const withLine = (problem) => (problem.line === null ? "" : `study.toml, line ${problem.line}: `) + described(problem);
 
 /** The problems that have no field on this step. */
 function otherProblems() {
   const items = untakenProblems().map((problem) => {
     const step = stepOf(problem);
-    return h(
-      "li",
-      {},
-      problem.line !== null && `Line ${problem.line}: `,
-      causeAndRemedy(problem),
-      step && step !== current && button(`Go to ${step.name}`, () => go(step)),
-    );
+    const isElsewhere = step && step !== current;
+    if (isElsewhere)
+      return h(
+        "li",
+        {},
+        described(problem),
+        button(`Go to ${step.name}`, () => go(step)),
+      );
+    return h("li", {}, withLine(problem));
   });
   const props = { id: "problems", class: "notice", tabindex: "0", "aria-label": "Other problems" };
   return items.length > 0 && h("ul", props, items);
 }
 
 function progress() {
-  if (!state.study.exists) return "";
+  if (!state.document) return "";
   if (isSaving()) return "Saving…";
   if (!isChecked()) return "Checking the recordings…";
   const count = allProblems().length;
-  return `Saved. ${count > 0 ? countOf(count, "problem") : "No problems"}. ${state.remark}`;
+  return `Saved. ${count > 0 ? `${countOf(count, "problem")} to put right. ` : ""}${state.remark}`;
 }
 
 function footer() {
   const [before, after] = [-1, 1].map((by) => STEPS[STEPS.indexOf(current) + by]);
-  const next = { id: "next", class: "primary", disabled: !state.study.exists };
+  const next = { id: "next", class: "primary", disabled: !state.document };
   return h(
     "footer",
     {},
@@ -124,11 +135,18 @@ function draw() {
   const heading = h("h2", { id: "step-name", tabindex: "-1" }, current.name);
   const title = h("div", { class: "step-title" }, heading, h("p", {}, current.task));
   const step = h("section", { id: `step-${STEPS.indexOf(current) + 1}`, class: "step" }, title, stepView());
-  const main = h("main", { "aria-busy": String(!isChecked()) }, alertBar(), step, otherProblems(), footer());
+  const main = h(
+    "main",
+    { "aria-busy": String(state.study.exists ? !isChecked() : !isAsking()) },
+    alertBar(),
+    step,
+    otherProblems(),
+    footer(),
+  );
   show(document.body, current.isWide ? [header(), main] : [header(), main, source()]);
   document.title = `${current.name}: ${state.study.folder} (vagal)`;
   current.paint?.();
-  revealChange();
+  reveal(current.keys);
 }
 
 updates.addEventListener("change", () => {
@@ -138,6 +156,8 @@ updates.addEventListener("change", () => {
 });
 addEventListener("resize", redraw);
 addEventListener("focus", lookAtDisk);
+// A new address for the same port differs only in its token, so the browser would keep the old page.
+addEventListener("hashchange", () => location.reload());
 addEventListener("beforeunload", (event) => {
   if (isSaving() || isTyping()) event.preventDefault();
 });

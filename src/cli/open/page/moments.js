@@ -1,9 +1,10 @@
 // The fields for where a phase starts or ends: at an event, at a time, or after a duration.
 
-import { isNested } from "./document.js";
+import { isNested, listOf } from "./document.js";
 import { escaped, knownEvents, labelsFound, plainText } from "./events.js";
-import { choiceField, textField } from "./fields.js";
+import { choiceField, quiet, textField } from "./fields.js";
 import { read, saveIn } from "./store.js";
+import { naturally, someOf } from "./words.js";
 
 /** @import {Period} from "./api.js" */
 /** @import {Path} from "./document.js" */
@@ -31,34 +32,56 @@ function kindOf({ phase, key }) {
 }
 
 /**
+ * The expressions by which a list of phases names events, apart from mere words.
+ * @param {Path} phases
+ * @returns {string[]}
+ */
+function expressionsIn(phases) {
+  const all = listOf(read(phases)).flatMap((phase) => [phase.from?.event, phase.to?.event]);
+  return [...new Set(all)].filter((event) => typeof event === "string" && plainText(event) === null);
+}
+
+/**
+ * Says which labels are taken for one event.
+ * @param {Path} phases
+ */
+export function spellingNotes(phases) {
+  const several = expressionsIn(phases)
+    .map(labelsFound)
+    .filter((labels) => labels.length > 1);
+  return several.map((labels) => quiet(`These count as one event: ${someOf(labels.map((label) => `“${label}”`))}.`));
+}
+
+/**
  * @param {Edge} edge
  * @param {string} kind
  * @returns {Option[]}
  */
-function optionsOf({ key, unset }, kind) {
-  const events = new Map(knownEvents().map(({ label, expression }) => [EVENT + expression, label]));
-  if (kind.startsWith(EVENT) && !events.has(kind)) {
-    // The file's own expression stands in for the option that finds the same labels.
-    const found = labelsFound(kind.slice(EVENT.length));
+function optionsOf({ phase, key, unset }, kind) {
+  const events = new Map(knownEvents().map(({ label, expression }) => [EVENT + expression, `“${label}”`]));
+  // The file's own expressions are offered at every edge. Each stands in for the option that finds the same labels.
+  for (const expression of expressionsIn(phase.slice(0, -1))) {
+    const found = labelsFound(expression);
     const isSame = (/** @type {string} */ other) => String(labelsFound(other.slice(EVENT.length))) === String(found);
-    const same = [...events.keys()].find(isSame) ?? "";
-    events.set(kind, events.get(same) ?? (found.join("” or “") || kind.slice(EVENT.length)));
-    events.delete(same);
+    const same = [...events.keys()].find((other) => other !== kind && isSame(other));
+    if (same) events.delete(same);
+    const name = `“${found.at(0) ?? expression}”`;
+    events.set(EVENT + expression, found.length > 1 ? `${name} or the like` : name);
   }
   /** @type {(Option | false)[]} */
   const options = [
     ["", unset],
     key === "to" && ["duration", "after a duration"],
     ["time", "at a time"],
-    ...[...events].sort(byLabel).map(([value, label]) => /** @type {Option} */ ([value, `at “${label}”`])),
-    (events.size > 0 || kind === "words") && ["words", "at an event with the words…"],
+    ...[...events].sort(byLabel).map(([value, label]) => /** @type {Option} */ ([value, `at ${label}`])),
+    (events.size > 0 || kind === "words") && ["words", "at an event that says…"],
     kind === "other" && ["other", "as set in study.toml"],
   ];
   return options.filter((option) => option !== false);
 }
 
 /** @type {(one: Option, other: Option) => number} */
-const byLabel = (one, other) => one[1].localeCompare(other[1], "en", { numeric: true });
+const byLabel = (one, other) => naturally(one[1], other[1]);
 
 /**
  * Changes an edge's kind. A time or a duration starts out as it is in the recording that is drawn.

@@ -4,7 +4,7 @@ import { addition, freshName, itemsAt, listOf, startsWith } from "./document.js"
 import { focusNext, h } from "./dom.js";
 import { EPOCH_KEYS } from "./epochs.js";
 import { button, group, idOf, mayRemove, onlyInFile, quiet } from "./fields.js";
-import { edgeFields, timeText } from "./moments.js";
+import { edgeFields, spellingNotes, timeText } from "./moments.js";
 import { mentions, nameField, namesIn, withoutName } from "./names.js";
 import { read, save, state } from "./store.js";
 
@@ -94,5 +94,6 @@ export function phaseForms(protocol) {
       ? "Write times as 90s, 4min or 1h. An offset of -30s is 30 seconds before the event."
       : "There are none. Add phases if a recording holds several conditions.";
   const adder = button("Add a phase", () => add(protocol), { id: "add-phase" });
-  return [h("div", { id: "phases", class: "heading" }, h("h3", {}, "Phases"), quiet(hint), adder), ...forms];
+  const heading = h("div", { id: "phases", class: "heading" }, h("h3", {}, "Phases"), quiet(hint), adder);
+  return [heading, ...forms, ...spellingNotes([...protocol.path, "phases"])];
 }

@@ -4,7 +4,8 @@ import { h } from "./dom.js";
 import { allProblems } from "./problems.js";
 import { state } from "./store.js";
 
-let revealed = "";
+/** @type {{keys: string[], revision: string}} */
+let revealed = { keys: [], revision: "" };
 
 /**
  * Which lines are new. Where lines were only removed, the one that took their place counts.
@@ -38,16 +39,45 @@ export function source() {
     "aside",
     { "aria-labelledby": "source-name" },
     h("h2", { id: "source-name" }, "study.toml"),
-    h("p", { class: "quiet" }, "Your choices are saved in this file. The last change is marked."),
+    h(
+      "p",
+      { class: "quiet" },
+      exists ? "Your choices are saved in this file. The last change is marked." : "There is none yet.",
+    ),
     exists && h("ol", { id: "source", tabindex: "0", "aria-labelledby": "source-name" }, items),
   );
 }
 
-/** Scrolls to a change, once. */
-export function revealChange() {
-  if (revealed === state.study.revision) return;
-  revealed = state.study.revision;
+/**
+ * The index of the first line of these keys' part of the file, with the comments above it.
+ * @param {string[]} keys
+ */
+function firstLineOf(keys) {
+  const lines = state.study.text.split(/\r?\n/);
+  const opens = new RegExp(`^\\[*(${keys.join("|")})\\b`);
+  let index = lines.findIndex((line) => opens.test(line));
+  while (lines[index - 1]?.startsWith("#")) index -= 1;
+  return index;
+}
+
+/**
+ * Scrolls, once, to the part of the file that a step edits, and later to each change.
+ * @param {string[]} keys The step's.
+ */
+export function reveal(keys) {
   const list = document.getElementById("source");
-  const line = list?.querySelector("mark")?.parentElement;
-  if (list && line) list.scrollTop = line.offsetTop - list.clientHeight / 3;
+  const isNewStep = revealed.keys !== keys;
+  const isNewText = revealed.revision !== state.study.revision;
+  revealed = { keys: list ? keys : [], revision: state.study.revision };
+  if (!list || !(isNewStep || isNewText)) return;
+  if (isNewStep && state.document) {
+    const line = list.children[firstLineOf(keys)];
+    if (line instanceof HTMLElement) list.scrollTop = line.offsetTop;
+    return;
+  }
+  const line = list.querySelector(state.document ? "li:has(mark)" : ".faulty");
+  if (!(line instanceof HTMLElement)) return;
+  const top = line.offsetTop - list.scrollTop;
+  const isInView = top >= 0 && top + line.offsetHeight <= list.clientHeight;
+  if (!isInView) list.scrollTop = line.offsetTop - list.clientHeight / 3;
 }

@@ -1,6 +1,6 @@
 // The fourth step: the analyses, one at a time, and what the Methods section needs from the researcher.
 
-import { knownMeasures, proposal } from "./design.js";
+import { knownMeasures, measureLabel, proposal } from "./design.js";
 import { addition, freshName, itemsAt, listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { factorFields, factorsOf } from "./factors.js";
@@ -10,7 +10,6 @@ import { read, redraw, save, saveIn, state } from "./store.js";
 import { testFields } from "./test-fields.js";
 import { capital } from "./words.js";
 
-/** @import {Measure} from "./api.js" */
 /** @import {Analysis} from "./design.js" */
 /** @import {Path} from "./document.js" */
 
@@ -52,24 +51,23 @@ function remove(path) {
   save([{ remove: path }], `The analysis “${titleOf(path)}” was removed.`);
 }
 
-/** @type {(measure: Measure) => fields.Option} */
-const measureOption = ({ name, label, unit }) => [name, unit ? `${label} (${unit})` : label];
-
 /** @param {Path} path */
 function measureTicks(path) {
   /** @type {string[]} */
   const chosen = listOf(read(path).measures);
   const offered = knownMeasures().filter(({ name, usual }) => usual || showsAllMeasures || chosen.includes(name));
   // The report follows the order in which the measures were chosen.
-  const enter = (/** @type {string[]} */ ticked) =>
-    saveIn(path, { measures: [...new Set([...chosen.filter((name) => ticked.includes(name)), ...ticked])] });
+  const enter = (/** @type {string[]} */ ticked) => {
+    const measures = [...new Set([...chosen.filter((name) => ticked.includes(name)), ...ticked])];
+    saveIn(path, { measures: measures.length > 0 ? measures : undefined });
+  };
   const toggle = () => {
     showsAllMeasures = !showsAllMeasures;
     redraw();
   };
   return fields.ticksField(
     { label: "Measures", path: [...path, "measures"], chosen, enter },
-    offered.map(measureOption),
+    offered.map((measure) => [measure.name, measureLabel(measure)]),
     fields.button(showsAllMeasures ? "Fewer measures" : "More measures", toggle, { id: "more", class: "link" }),
   );
 }

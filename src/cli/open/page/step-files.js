@@ -1,14 +1,16 @@
 // The first step: who has which recordings, and the order of each factor's levels.
 
 import { isAbsent } from "./design.js";
-import { itemsAt, listOf } from "./document.js";
+import { listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { button, group, idOf, quiet, saveAt, textField } from "./fields.js";
-import { read, save, state } from "./store.js";
-import { causeAndRemedy, countOf, sentence } from "./words.js";
+import { causeOf, leaveOutButton, leftOutList } from "./left-out.js";
+import { isOfRecording, take } from "./problems.js";
+import { readingFields } from "./reading.js";
+import { read, state } from "./store.js";
+import { causeAndRemedy, countOf, inPageWords, sentence } from "./words.js";
 
-/** @import {Check, Factor} from "./api.js" */
-/** @import {Path} from "./document.js" */
+/** @import {Check, Factor, Failure} from "./api.js" */
 
 /** These take their order from the next step. */
 const PROTOCOL_FACTORS = ["phase", "epoch", "step"];
@@ -31,7 +33,7 @@ function grid({ grid, recordings }) {
     "div",
     {},
     h("h3", { id: "grid-name" }, `${countOf(recordings.length, "recording")} of ${countOf(rows.length, "subject")}`),
-    quiet(`The files named ${patterns.join(" or ")}`),
+    patterns.length > 0 && quiet(`From the files named ${patterns.join(" or ")}`),
     h(
       "div",
       { class: "grid", tabindex: "0", role: "region", "aria-labelledby": "grid-name" },
@@ -68,36 +70,29 @@ function factors(check) {
   return h("div", {}, h("h3", {}, "Factors and their levels"), hint, ordered.map(levelOrder));
 }
 
-/** @param {Path} path */
-function leftOut(path) {
-  const { file, reason } = read(path);
-  const include = () => {
-    focusNext("step-name");
-    save([{ remove: path }]);
-  };
-  const action = button("Include it", include, { "aria-label": `Include it: ${file}` });
-  return h("li", {}, `${file} is left out. ${sentence(String(reason ?? "no reason is given"))}`, action);
+/** @param {Failure} failure */
+function failureItem(failure) {
+  const why = causeAndRemedy({ ...failure, cause: causeOf(failure) });
+  return h("li", {}, h("strong", {}, `${failure.file} cannot be used. `), why, leaveOutButton(failure));
 }
 
 /** @param {Check} check */
 function remarks({ notes, failed }) {
-  const isWholeFile = (/** @type {Path} */ path) => read(path).leave_out && read(path).file && !read(path).phase;
-  const items = [
-    ...failed.map((failure) => h("li", {}, `${failure.file} cannot be used. ${causeAndRemedy(failure)}`)),
-    ...itemsAt(state.document, ["exceptions"]).filter(isWholeFile).map(leftOut),
-    ...notes.map((note) => h("li", {}, sentence(note))),
-  ];
-  return items.length > 0 && h("ul", { class: "notice", "aria-label": "Notes on the files" }, items);
+  take(isOfRecording);
+  const items = [...failed.map(failureItem), ...notes.map((note) => h("li", {}, inPageWords(sentence(note))))];
+  return items.length > 0 && h("ul", { class: "notice", tabindex: "0", "aria-label": "Notes on the files" }, items);
 }
 
 /** @type {import("./main.js").Step} */
 export const filesStep = {
   name: "Files",
   task: "Check that every subject and recording was found.",
-  keys: ["title", "subjects", "factors", "recordings", "exceptions"],
+  keys: ["format", "title", "subjects", "factors", "recordings", "exceptions"],
   view: () => [
     textField({ label: "Title of the study", path: ["title"], size: "wide" }),
+    ...readingFields(),
     state.check && remarks(state.check),
+    leftOutList(),
     state.check ? h("div", { class: "columns" }, grid(state.check), factors(state.check)) : quiet("Reading the files…"),
   ],
 };

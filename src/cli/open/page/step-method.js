@@ -3,7 +3,7 @@
 import { listOf } from "./document.js";
 import { h } from "./dom.js";
 import { choiceField, group, numberIn, onlyInFile, otherKeys, quiet, saveAt, textField } from "./fields.js";
-import { read, state } from "./store.js";
+import { read, saveIn, state } from "./store.js";
 import { someOf } from "./words.js";
 
 /** @import {MethodKey} from "./api.js" */
@@ -11,6 +11,8 @@ import { someOf } from "./words.js";
 
 const METHOD = ["methods", "default"];
 const DEFAULT_PRESET = "standard";
+/** Only one correction has this setting. */
+const LEVEL = "threshold_level";
 
 /** @type {Record<string, string>} Values that the field's papers spell otherwise. */
 const NAMES = {
@@ -36,8 +38,17 @@ const bandText = (value) => listOf(value).join(" to ");
  * @param {string} text
  */
 function bandIn(text) {
-  const edges = text.split(/\s*(?:to|[-–;]|,\s)\s*|\s+/).map(numberIn);
+  const edges = text
+    .replace(/^\[\s*|\s*(]|Hz)$/gi, "")
+    .split(/\s*(?:to|[-–;]|,\s)\s*|\s+/)
+    .map(numberIn);
   return edges.length === 2 && edges.every((edge) => typeof edge === "number") ? edges : text || undefined;
+}
+
+/** @param {string} name */
+function enterCorrection(name) {
+  const level = name === "threshold" ? read([...METHOD, LEVEL]) : undefined;
+  saveIn(METHOD, { correction: name || undefined, [LEVEL]: level });
 }
 
 /**
@@ -52,9 +63,10 @@ function settingField({ key, label, about, kind, choices = [] }, preset) {
     /** @type {Option[]} */
     const options = (kind === "bool" ? ["true", "false"] : choices).map((value) => [value, nameOf(value)]);
     if (kind === "bool") field.enter = (text) => saveAt(path, text ? text === "true" : undefined);
+    if (key === "correction") field.enter = enterCorrection;
     return choiceField(field, [["", `${nameOf(preset ?? "none")} (preset)`], ...options]);
   }
-  const valueIn = kind === "band" ? bandIn : numberIn;
+  const valueIn = kind === "band" ? bandIn : (/** @type {string} */ text) => numberIn(text.replace(/(?<=\d)\s*%$/, ""));
   return textField({
     ...field,
     value: bandText(read(path)),
@@ -77,7 +89,9 @@ export const methodStep = {
       { label: "Preset", path: [...METHOD, "preset"], value: name, hint: preset?.about, size: "wide" },
       presets.map(({ name }) => [name, name]),
     );
-    const settings = methodKeys.map((setting) => settingField(setting, preset?.values[setting.key]));
+    const hasLevel = (read([...METHOD, "correction"]) ?? preset?.values.correction) === "threshold";
+    const offered = methodKeys.filter(({ key }) => key !== LEVEL || hasLevel || read([...METHOD, key]) !== undefined);
+    const settings = offered.map((setting) => settingField(setting, preset?.values[setting.key]));
     return [
       chooser,
       h("div", { class: "heading" }, h("h3", {}, "Settings"), quiet("An empty field keeps the preset's value.")),

@@ -4,10 +4,11 @@ import { freshName, itemsAt } from "./document.js";
 import { h } from "./dom.js";
 import { epochForms } from "./epochs.js";
 import { button, choiceField, otherKeys } from "./fields.js";
+import { causeOf, leaveOutButton } from "./left-out.js";
 import { phaseForms } from "./phases.js";
 import { read, redraw, state } from "./store.js";
 import { paintTachogram, tachogram } from "./tachogram.js";
-import { causeAndRemedy, countOf, sentence } from "./words.js";
+import { causeAndRemedy, countOf, sentence, someOf } from "./words.js";
 
 /** @import {Recording} from "./api.js" */
 /** @import {Change, Path} from "./document.js" */
@@ -46,17 +47,25 @@ function shownProtocol() {
   return { path: ["protocols", fresh], setUp, recording };
 }
 
+/** @param {Recording} recording */
+const isMisfit = ({ epochs }) => epochs.length === 0 || epochs.some(({ fits }) => !fits);
+
 /**
- * Why the protocol does not fit a recording, if it does not.
+ * Why the protocol does not fit a recording.
  * @param {Recording} recording
  */
 function misfit({ file, epochs }) {
   const failure = state.check?.failed.find((failed) => failed.file === file);
-  if (epochs.length === 0) return failure ? causeAndRemedy(failure) : "It has no epoch.";
+  if (epochs.length === 0 && failure) {
+    const why = causeAndRemedy({ ...failure, cause: causeOf(failure) });
+    return [`This recording cannot be used. ${why}`, leaveOutButton(failure)];
+  }
+  if (epochs.length === 0) return ["This recording has no epoch."];
   const lost = epochs.filter(({ fits }) => !fits);
-  if (lost.length === 0) return null;
-  const reasons = new Set(lost.map(({ name, phase, reason }) => `${phase ?? name}: ${reason}`));
-  return sentence(`${lost.length} of ${countOf(epochs.length, "epoch")} lost (${[...reasons].join("; ")})`);
+  const where = (/** @type {string | null} */ phase) => (phase === null ? "" : ` in “${phase}”`);
+  const reasons = new Set(lost.map(({ name, phase, reason }) => `“${name}”${where(phase)}: ${reason}`));
+  const count = `${lost.length} of its ${countOf(epochs.length, "epoch")}`;
+  return [`This recording loses ${count}. ${sentence(someOf([...reasons], "; "))}`];
 }
 
 function fit() {
@@ -64,7 +73,7 @@ function fit() {
   if (state.study.problems.length > 0 && all.every(({ epochs }) => epochs.length === 0)) {
     return h("p", { id: "fit" }, "The epochs are drawn once the problems are put right.");
   }
-  const misfits = all.filter(misfit);
+  const misfits = all.filter(isMisfit);
   const summary = `Fits ${all.length - misfits.length} of ${countOf(all.length, "recording")}.`;
   const links = misfits
     .slice(0, MOST_MISFITS_NAMED)
@@ -73,7 +82,7 @@ function fit() {
     "p",
     { id: "fit" },
     h("strong", { class: misfits.length > 0 ? "bad" : "good", role: "status" }, summary),
-    misfits.length > 0 && " Not: ",
+    misfits.length > 0 && " See why not: ",
     links,
     misfits.length > links.length && ` and ${misfits.length - links.length} more`,
   );
@@ -85,13 +94,13 @@ function picture(recording) {
     { label: "Recording", path: ["shown"], value: keyOf(recording), enter: choose },
     recordings().map((other) => [keyOf(other), other.name]),
   );
-  const reason = state.study.problems.length === 0 && misfit(recording);
+  const hasFault = state.study.problems.length === 0 && isMisfit(recording);
   return h(
     "div",
     { id: "picture" },
     h("div", { class: "chooser" }, chooser, fit()),
     tachogram(recording),
-    reason && h("p", { class: "problem" }, `${recording.name}: ${reason}`),
+    hasFault && h("p", { class: "problem" }, misfit(recording)),
   );
 }
 

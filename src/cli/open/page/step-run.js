@@ -3,10 +3,10 @@
 import * as api from "./api.js";
 import { h } from "./dom.js";
 import { button, quiet } from "./fields.js";
-import { allProblems } from "./problems.js";
+import { allProblems, described, isOfRecording } from "./problems.js";
 import { reviewedAt } from "./step-beats.js";
 import { complain, inTurn, redraw, state } from "./store.js";
-import { causeAndRemedy, sentence } from "./words.js";
+import { inPageWords, sentence } from "./words.js";
 
 const POLL_MS = 250;
 
@@ -57,13 +57,13 @@ function links({ report, files }) {
 
 /** @param {api.Run} run */
 function failure({ problems, couldKeepGoing }) {
-  const listed = new Set(allProblems().map(causeAndRemedy));
-  const fresh = problems.map(causeAndRemedy).filter((text) => !listed.has(text));
-  const items = fresh.map((text) => h("li", {}, text));
+  const listed = new Set(allProblems().map(({ cause }) => cause));
+  const fresh = problems.filter((problem) => !listed.has(problem.cause) && !isOfRecording(problem));
+  const items = fresh.map((problem) => h("li", {}, described(problem)));
   return h(
     "div",
     { id: "failure", class: "notice", role: "alert" },
-    h("p", {}, `The run stopped${fresh.length > 0 ? "." : " at the problems below."}`),
+    h("p", {}, `The run stopped${fresh.length > 0 ? "." : " at the problems at the foot of this page."}`),
     h("ul", {}, items),
     couldKeepGoing && button("Run without the recordings that failed", () => start(true)),
   );
@@ -82,7 +82,7 @@ function staleness(run) {
 /** @param {api.Run} run */
 function results(run) {
   const { summary, notes, report } = run;
-  const items = notes.map((note) => h("li", {}, sentence(note)));
+  const items = notes.map((note) => h("li", {}, inPageWords(sentence(note))));
   return [
     staleness(run) && h("p", { class: "notice" }, staleness(run)),
     summary && h("p", { id: "summary", class: "quiet", role: "status" }, sentence(summary)),

@@ -87,17 +87,19 @@ async function check() {
 function withKnownDesign(check) {
   if (!state.check || check.recordings.length > 0 || check.problems.length === 0) return check;
   const { factors, covariates, events, grid, simulated } = state.check;
+  // Files that were found and failed must not look as if they were sound.
+  if (check.failed.length > 0) return { ...check, factors, covariates, events, simulated };
   const recordings = state.check.recordings.map((recording) => ({ ...recording, phases: [], epochs: [] }));
   return { ...check, factors, covariates, events, grid, simulated, recordings };
 }
 
-/** Takes up a change that another program has made to the file. */
+/** Takes up what another program has changed: the study file, or the recordings. */
 export function lookAtDisk() {
   inTurn(async () => {
     const study = await api.study();
     // A change that is waiting will be refused, and says so itself.
-    if (study.revision === state.study.revision || isSaving()) return;
-    state.alert = CHANGED_ON_DISK;
+    if (isSaving()) return;
+    if (study.revision !== state.study.revision && study.exists && state.document) state.alert = CHANGED_ON_DISK;
     adopt(study);
   });
 }

@@ -12,6 +12,7 @@ const PHASE_COLOURS = ["#9cc9e3", "#c9dfa8"];
 const EPOCH_COLOURS = ["#0072b230", "#0072b218"];
 const LOST_EPOCH = "#d55e0040";
 const EVENT = "#7b3294";
+const LEGEND = "Purple lines are events, and bars are phases. Epochs are blue, or orange where they do not fit.";
 /** Pixels above and below the axes, and the rows of the phases and the events above them. */
 const MARGINS = /** @type {[number, number]} */ ([36, 18]);
 const PHASE_ROW = [17, 33];
@@ -48,11 +49,7 @@ export function tachogram(recording) {
     "figure",
     {},
     h("canvas", { id: "tachogram", role: "img", "aria-label": label }),
-    h(
-      "figcaption",
-      { class: "quiet" },
-      loaded.fault ? sentence(loaded.fault) : "Purple lines are events, bars are phases, and epochs are shaded.",
-    ),
+    h("figcaption", { class: "quiet" }, loaded.fault ? sentence(loaded.fault) : LEGEND),
   );
 }
 

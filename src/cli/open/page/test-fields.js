@@ -1,6 +1,6 @@
 // An analysis's test, with its post hoc tests and what else it takes.
 
-import { comparedIn, knownMeasures, proposal, revise, takes, testNamed } from "./design.js";
+import { comparedIn, knownMeasures, measureLabel, proposal, revise, takes, testNamed } from "./design.js";
 import { listOf } from "./document.js";
 import { focusNext, h } from "./dom.js";
 import { button, choiceField, idOf, plainOption, ticksField } from "./fields.js";
@@ -12,6 +12,9 @@ import { capital } from "./words.js";
 
 /** These compare pairs of levels without being asked. */
 const TWO_SAMPLE_TESTS = ["paired-t", "wilcoxon", "paired", "student-t", "welch-t", "mann-whitney", "independent"];
+
+/** These describe or count columns of the subject table, which the page does not offer as measures. */
+const OF_SUBJECT_TABLE = ["characteristics", "chi-square", "fisher"];
 
 /** @type {Option[]} */
 const PAIRS = [
@@ -32,7 +35,7 @@ const ADJUSTMENTS = [
 
 /** @type {Option[]} */
 const AGGREGATES = [
-  ["", "Not expected"],
+  ["", "Do not combine"],
   ["mean", "Take their mean"],
   ["median", "Take their median"],
 ];
@@ -46,9 +49,10 @@ function testChoice(path) {
     focusNext(idOf([...path, "test"]));
     enter(test);
   };
+  const offered = state.choices.tests.filter(({ name }) => name === analysis.test || !OF_SUBJECT_TABLE.includes(name));
   const chooser = choiceField(
     { label: "Test", path: [...path, "test"], enter },
-    state.choices.tests.map(({ name, title }) => [name, capital(title)]),
+    offered.map(({ name, title }) => [name, capital(title)]),
   );
   const advice =
     analysis.test === test
@@ -100,7 +104,7 @@ function postHocFields(path) {
 function columnFields(path) {
   const analysis = read(path);
   const columns = (state.check?.covariates ?? []).map(plainOption);
-  const measures = knownMeasures().map(({ name, label }) => /** @type {Option} */ ([name, capital(label)]));
+  const measures = knownMeasures().map((measure) => /** @type {Option} */ ([measure.name, measureLabel(measure)]));
   const chosen = listOf(analysis.covariates);
   const enter = (/** @type {string[]} */ names) => saveIn(path, { covariates: names.length > 0 ? names : undefined });
   return [
@@ -121,7 +125,7 @@ export function testFields(path) {
       "div",
       { id: "options", class: "row" },
       postHocFields(path),
-      choiceField(several, AGGREGATES),
+      read(path).aggregate !== undefined && choiceField(several, AGGREGATES),
       columnFields(path),
     ),
   ];
