@@ -42,7 +42,8 @@ function start(keepGoing) {
 /** @param {api.Run} run */
 function progress({ done, total }) {
   const isMeasuring = done < total;
-  const text = isMeasuring ? `Measuring the recordings: ${done} of ${total}` : "Running the analyses…";
+  const otherwise = total === 0 ? "Running…" : "Running the analyses and writing the report…";
+  const text = isMeasuring ? `Measuring the recordings: ${done} of ${total}` : otherwise;
   const bar = isMeasuring ? { max: String(total), value: done } : {};
   return [h("progress", { id: `progress-${isMeasuring}`, "aria-label": "Progress", ...bar }), h("span", {}, text)];
 }
