@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use multiversion::multiversion;
+
 use crate::error::Result;
 use crate::formats::{Repairs, Waveform};
 use crate::time::{Span, Time};
@@ -155,10 +157,7 @@ impl Cutter {
             .is_some_and(|due| (start - due).abs() > 0.5 / self.signal_hz);
         self.is_broken |= jumps || samples.is_empty();
         self.due = Some(start + samples.len() as f64 / self.signal_hz);
-        // With no early exit, so that it runs in vectors.
-        let are_all_usable = samples
-            .iter()
-            .fold(true, |all, sample| all & is_usable(*sample));
+        let are_all_usable = are_all_usable(samples);
         let mut position = 0;
         while position < samples.len() {
             if are_all_usable {
@@ -219,6 +218,12 @@ fn is_usable(sample: f64) -> bool {
     sample.abs() <= LARGEST
 }
 
+/// With no early exit, so that it runs in vectors.
+#[multiversion(targets("x86_64+avx2"))]
+fn are_all_usable(samples: &[f64]) -> bool {
+    samples.iter().filter(|sample| is_usable(**sample)).count() == samples.len()
+}
+
 /// Hands over a signal in order, averaged down to between `least_hz` and twice that if it is faster.
 pub(super) fn each(
     waveform: &Waveform,
@@ -245,7 +250,9 @@ pub(super) fn each(
     })
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 fn average(samples: &[f64], factor: usize, means: &mut Vec<f64>) {
+    #[inline(always)]
     fn by<const N: usize>(samples: &[f64], means: &mut Vec<f64>) {
         means.extend(
             samples

@@ -4,6 +4,7 @@ mod blocks;
 mod breathing;
 mod ecg;
 mod filter;
+mod lanes;
 mod pace;
 mod pressure;
 mod pulse;

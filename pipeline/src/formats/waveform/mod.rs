@@ -26,6 +26,8 @@ mod xdf;
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
+use multiversion::multiversion;
+
 use super::bytes::utf8_or_latin1;
 use super::{Part, ReadOptions};
 use crate::error::{InputError, Result, listed, quoted};
@@ -35,8 +37,9 @@ use crate::recording::clock::WallClock;
 use crate::text::{TextOptions, plain_name};
 use crate::time::Time;
 
-/// The most samples that are handed over at once.
-const PIECE: usize = 1 << 15;
+/// The most samples that are handed over at once: so few that they are still in the processor's
+/// cache when they are used.
+const PIECE: usize = 1 << 12;
 
 /// One channel of a waveform.
 #[derive(Debug, Clone, PartialEq)]
@@ -359,7 +362,7 @@ impl<'a> Pieces<'a> {
             .split_off(..samples.len().min(PIECE - self.values.len()))
             .filter(|some| !some.is_empty())
         {
-            self.values.extend(some.iter().map(&value));
+            append_values(&mut self.values, some, &value);
             if self.values.len() == PIECE {
                 self.flush();
             }
@@ -406,6 +409,12 @@ impl<'a> Pieces<'a> {
         self.origin.1 += self.values.len() as u64;
         self.values.clear();
     }
+}
+
+/// A function of its own, so that it can be compiled for wider vectors.
+#[multiversion(targets("x86_64+avx2"))]
+fn append_values<T>(values: &mut Vec<f64>, samples: &[T], value: impl Fn(&T) -> f64) {
+    values.extend(samples.iter().map(value));
 }
 
 /// The note for a file in which so many pauses have no known length.

@@ -2,7 +2,10 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
+
+use multiversion::multiversion;
 
 use super::wfdb_flac::{FlacSignal, is_flac};
 use super::wfdb_header::{Header, SignalLine};
@@ -10,7 +13,7 @@ use super::{Pieces, Samples, Signal, Waveform, position_in_block};
 use crate::error::{InputError, Result, quoted};
 
 /// Whole samples in every format.
-const BLOCK: u64 = 12 * 8192;
+const BLOCK: u64 = 12 * 4096;
 
 #[derive(Debug)]
 struct Record {
@@ -253,14 +256,7 @@ fn read_signal(
         }
         decode(line.format, &bytes, &mut samples);
         own.clear();
-        match line.per_frame {
-            1 => own.extend(samples.chunks_exact(width).map(|frame| frame[first])),
-            count => own.extend(
-                samples
-                    .chunks_exact(width)
-                    .flat_map(|frame| &frame[first..first + count]),
-            ),
-        }
+        pick(&samples, first..first + line.per_frame, width, &mut own);
         let skipped = skip.min(own.len() as u64);
         let taken = wanted.min(own.len() as u64 - skipped);
         pieces.extend(&own[skipped as usize..][..taken as usize], value);
@@ -270,8 +266,22 @@ fn read_signal(
     Ok(())
 }
 
+/// Takes one signal's samples, which have these places in each whole frame.
+#[multiversion(targets("x86_64+avx2"))]
+fn pick(samples: &[i32], places: Range<usize>, width: usize, own: &mut Vec<i32>) {
+    let frames = samples.chunks_exact(width);
+    let pairs = samples.as_chunks::<2>().0.iter();
+    // The usual widths get loops of their own, which run in vectors.
+    match (places.start, places.len(), width) {
+        (_, _, 1) => own.extend_from_slice(samples),
+        (0, 1, 2) => own.extend(pairs.map(|pair| pair[0])),
+        (1, 1, 2) => own.extend(pairs.map(|pair| pair[1])),
+        (place, 1, _) => own.extend(frames.map(|frame| frame[place])),
+        _ => own.extend(frames.flat_map(|frame| &frame[places.clone()])),
+    }
+}
+
 fn decode(format: u32, bytes: &[u8], samples: &mut Vec<i32>) {
-    let twelve_bits = |low: u8, high: u8| (i32::from(high) << 28 | i32::from(low) << 20) >> 20;
     match format {
         80 => samples.extend(bytes.iter().map(|&byte| i32::from(byte) - 128)),
         16 => samples.extend(
@@ -309,16 +319,22 @@ fn decode(format: u32, bytes: &[u8], samples: &mut Vec<i32>) {
                 .iter()
                 .map(|&four| i32::from_le_bytes(four)),
         ),
-        _ => {
-            let (triples, rest) = bytes.as_chunks();
-            samples.extend(triples.iter().flat_map(|&[a, shared, b]| {
-                [twelve_bits(a, shared & 15), twelve_bits(b, shared >> 4)]
-            }));
-            samples.extend(if let [low, high] = *rest {
-                Some(twelve_bits(low, high & 15))
-            } else {
-                None
-            });
-        }
+        _ => decode_212(bytes, samples),
+    }
+}
+
+/// Two samples of twelve bits take three bytes, and the middle byte has the high bits of both.
+#[multiversion(targets("x86_64+avx2"))]
+fn decode_212(bytes: &[u8], samples: &mut Vec<i32>) {
+    let twelve_bits = |low: u8, high: u8| (i16::from(high) << 12 | i16::from(low) << 4) >> 4;
+    let (triples, rest) = bytes.as_chunks();
+    let mut pairs = vec![[0; 2]; triples.len()];
+    // A vector holds twice as many samples before they are widened.
+    for (pair, &[a, shared, b]) in pairs.iter_mut().zip(triples) {
+        *pair = [twelve_bits(a, shared), twelve_bits(b, shared >> 4)];
+    }
+    samples.extend(pairs.as_flattened().iter().map(|&sample| i32::from(sample)));
+    if let [low, high] = *rest {
+        samples.push(twelve_bits(low, high).into());
     }
 }

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::candidates::Peak;
-use crate::numeric::{around, median, range_of};
+use crate::numeric::{around, median};
+use crate::signals::lanes::{dot, highest, lowest, slope_energy};
 use crate::signals::pace::Rate;
 
 /// A complex's form is the signal this far either way: all of a wide QRS, and little of P and T.
@@ -21,46 +22,32 @@ const CLEAR_POLARITY: f64 = 2.0;
 pub(super) struct Trace<'a> {
     pub values: &'a [f64],
     pub rate: Rate,
+    form_reach: usize,
 }
 
 impl<'a> Trace<'a> {
+    pub fn new(values: &'a [f64], rate: Rate) -> Self {
+        Self {
+            values,
+            rate,
+            form_reach: rate.samples(FORM_REACH_S),
+        }
+    }
+
     /// The form around a sample, unless the block's edge cuts it.
     pub fn form(self, centre: usize) -> Option<&'a [f64]> {
-        let reach = self.rate.samples(FORM_REACH_S);
-        self.values.get(centre.checked_sub(reach)?..=centre + reach)
+        self.values
+            .get(centre.checked_sub(self.form_reach)?..=centre + self.form_reach)
     }
 
     /// The root-mean-square frequency around a sample: 7 Hz for a wide complex, and twice that for a narrow one.
     pub fn frequency(self, centre: usize) -> f64 {
-        frequency(
-            around(self.values, centre, self.rate.samples(FORM_REACH_S)),
-            self.rate,
-        )
+        frequency(around(self.values, centre, self.form_reach), self.rate)
     }
 }
 
 pub(super) fn frequency(form: &[f64], rate: Rate) -> f64 {
-    let slope_energy: f64 = form
-        .windows(2)
-        .map(|pair| (pair[1] - pair[0]).powi(2))
-        .sum();
-    (slope_energy / dot(form, form).max(f64::MIN_POSITIVE)).sqrt() * rate.hz / TAU
-}
-
-/// Four sums side by side, so that it runs in vectors.
-pub(super) fn dot(one: &[f64], other: &[f64]) -> f64 {
-    let (fours, rest) = one.as_chunks::<4>();
-    let (other_fours, other_rest) = other.as_chunks::<4>();
-    let mut sums = [0.0; 4];
-    for (a, b) in fours.iter().zip(other_fours) {
-        sums = [
-            sums[0] + a[0] * b[0],
-            sums[1] + a[1] * b[1],
-            sums[2] + a[2] * b[2],
-            sums[3] + a[3] * b[3],
-        ];
-    }
-    sums.iter().sum::<f64>() + rest.iter().zip(other_rest).map(|(a, b)| a * b).sum::<f64>()
+    (slope_energy(form) / dot(form, form).max(f64::MIN_POSITIVE)).sqrt() * rate.hz / TAU
 }
 
 pub(super) fn norm(form: &[f64]) -> f64 {
@@ -105,15 +92,14 @@ pub(super) struct Extremes {
 impl Extremes {
     pub fn within(values: &[f64], near: Range<usize>) -> Self {
         let near = near.start.max(1)..near.end.min(values.len() - 1);
-        let (low, high) = range_of(&values[near.clone()]);
-        let sample_of = |value: f64| {
-            near.clone()
-                .rfind(|&index| values[index] == value)
-                .unwrap_or(near.start)
+        let complex = &values[near.clone()];
+        let sample_of = |extreme: f64| {
+            let offset = complex.iter().rposition(|value| *value == extreme);
+            near.start + offset.unwrap_or(0)
         };
         Self {
-            low: sample_of(low),
-            high: sample_of(high),
+            low: sample_of(lowest(complex)),
+            high: sample_of(highest(complex)),
         }
     }
 

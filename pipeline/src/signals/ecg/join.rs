@@ -1,10 +1,11 @@
 //! One series of beats from the findings of the blocks, all timed at the same point of the complex.
 
 use super::REFRACTORY_S;
-use super::complex::{EXTREME_REACH_S, Extremes, FORM_REACH_S, Reach, dot, refined};
+use super::complex::{EXTREME_REACH_S, Extremes, FORM_REACH_S, Reach, refined};
 use super::pulse_wave::Votes;
 use super::template::Template;
 use crate::recording::{Beat, Shape};
+use crate::signals::lanes::dot;
 use crate::signals::pace::Pace;
 use crate::time::Time;
 

@@ -2,8 +2,8 @@
 //!
 //! Each block of the signal goes through these steps by itself, and [`join`] then makes one series of them:
 //!
-//! 1. [`candidates`]: the peaks of the slope's envelope, as in Pan and Tompkins (1985). Unlike theirs, every
-//!    level is a median on both sides of the beat, so one artefact blinds nothing.
+//! 1. [`candidates`]: the peaks of the slope's [`envelope`], as in Pan and Tompkins (1985). Unlike theirs,
+//!    every level is a median on both sides of the beat, so one artefact blinds nothing.
 //! 2. [`select`]: which of them are complexes, and not T waves, P waves or noise.
 //! 3. [`template`]: the usual complex of each few seconds.
 //! 4. [`shape`]: whether each complex is normal, ectopic or noise.
@@ -12,6 +12,7 @@
 
 mod candidates;
 mod complex;
+mod envelope;
 mod join;
 mod pulse_wave;
 mod select;
@@ -86,15 +87,12 @@ fn find(block: &Block, pace: Pace) -> Findings {
     }
     let (low_hz, high_hz) = (pace.hz(LOW_HZ), pace.hz(HIGH_HZ));
     let filtered = band_pass(block.values, block.rate_hz, low_hz, high_hz);
-    let trace = Trace {
-        values: &filtered,
-        rate,
-    };
-    let envelope = candidates::envelope(trace);
+    let trace = Trace::new(&filtered, rate);
+    let energies = envelope::energies(trace);
     let candidates::Candidates {
         mut peaks,
         mut unusable,
-    } = candidates::find(&envelope, rate);
+    } = candidates::find(&energies, rate);
     unusable.extend(stuck::stretches(block.values, rate));
     peaks.retain(|peak| !unusable.iter().any(|range| range.contains(&peak.sample)));
 
@@ -132,7 +130,7 @@ fn find(block: &Block, pace: Pace) -> Findings {
         templates,
         reach,
         rate_hz: block.rate_hz,
-        votes: pulse_wave::votes(block.values, trace, &envelope, &complexes),
+        votes: pulse_wave::votes(block.values, trace, &energies, &complexes),
         ends_in_a_loss: losses.before(block.core.end),
     }
 }

@@ -24,14 +24,14 @@ pub(super) struct Votes {
     upstrokes: usize,
 }
 
-pub(super) fn votes(raw: &[f64], trace: Trace, envelope: &[f64], complexes: &[Complex]) -> Votes {
+pub(super) fn votes(raw: &[f64], trace: Trace, energies: &[f64], complexes: &[Complex]) -> Votes {
     let width = trace.rate.samples(WINDOW_S);
     // A smooth pulse has no quiet stretch to stand out from, and gives few complexes or none.
-    let samples: Vec<usize> = if complexes.len() < envelope.len() / width / 2 {
+    let samples: Vec<usize> = if complexes.len() < energies.len() / width / 2 {
         let steepest = |start: usize| {
-            (start..start + width).max_by(|a, b| envelope[*a].total_cmp(&envelope[*b]))
+            (start..start + width).max_by(|a, b| energies[*a].total_cmp(&energies[*b]))
         };
-        (0..envelope.len() / width)
+        (0..energies.len() / width)
             .filter_map(|window| steepest(window * width))
             .collect()
     } else {
@@ -46,7 +46,7 @@ pub(super) fn votes(raw: &[f64], trace: Trace, envelope: &[f64], complexes: &[Co
         .filter(|sample| is_upstroke(raw, trace, **sample))
         .count();
     // Both ways of sampling must weigh alike for a block's length.
-    let all = envelope.len() / width;
+    let all = energies.len() / width;
     Votes {
         all,
         upstrokes: upstrokes * all / samples.len().max(1),

@@ -117,17 +117,26 @@ fn remove_splitters(beats: &mut Vec<Peak>, rate: Rate) {
 /// A pause is filled with its highest peak, if that stands out and lies where a beat could.
 fn fill_pauses(beats: &mut Vec<Peak>, candidates: &[Peak], rate: Rate) {
     let mut index = 0;
-    while let Some(&[before, after]) = beats.get(index..=index + 1) {
-        let rr = usual_rr(beats, index, RR_QUANTILE_WITH_MISSED, rate);
-        let is_pause = rate.seconds_between(before.sample, after.sample) > PAUSE_RR * rr;
-        match is_pause
-            .then(|| hidden_beat(candidates, before.sample, after.sample, rr, rate))
-            .flatten()
-        {
+    while index + 1 < beats.len() {
+        match beat_in_pause(beats, index, candidates, rate) {
             Some(peak) => beats.insert(index + 1, peak),
             None => index += 1,
         }
     }
+}
+
+/// The beat that is hidden between the one at `index` and the next.
+fn beat_in_pause(beats: &[Peak], index: usize, candidates: &[Peak], rate: Rate) -> Option<Peak> {
+    let (start, end) = (beats[index].sample, beats[index + 1].sample);
+    let is_pause_beside = |rr: f64| rate.seconds_between(start, end) > PAUSE_RR * rr;
+    // Most intervals are no pause even beside the shortest, which is quicker to find than the usual.
+    let pairs = around(beats, index, RHYTHM_REACH).windows(2);
+    let shortest = pairs.map(|pair| pair[1].sample - pair[0].sample).min()?;
+    if !is_pause_beside(rate.seconds_between(0, shortest)) {
+        return None;
+    }
+    let rr = usual_rr(beats, index, RR_QUANTILE_WITH_MISSED, rate);
+    is_pause_beside(rr).then(|| hidden_beat(candidates, start, end, rr, rate))?
 }
 
 fn hidden_beat(candidates: &[Peak], start: usize, end: usize, rr: f64, rate: Rate) -> Option<Peak> {

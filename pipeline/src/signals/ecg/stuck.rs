@@ -4,7 +4,8 @@ use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::WINDOW_S;
-use crate::numeric::{median, range_of};
+use crate::numeric::median;
+use crate::signals::lanes::{highest, lowest};
 use crate::signals::pace::Rate;
 
 /// A clipped R wave rests at the rail for less than this. The filter rings as long on either side of a rest.
@@ -17,31 +18,64 @@ const BASELINE_STEP: usize = 16;
 /// has no noise, rests there between its beats.
 const AT_BASELINE: f64 = 0.01;
 
+/// The ends of a signal's range, and its baseline.
+struct Levels {
+    low: f64,
+    high: f64,
+    baseline: Option<f64>,
+}
+
+impl Levels {
+    fn of(values: &[f64]) -> Self {
+        Self {
+            low: lowest(values),
+            high: highest(values),
+            baseline: median(values.iter().copied().step_by(BASELINE_STEP)),
+        }
+    }
+
+    fn is_rail(&self, value: f64) -> bool {
+        let is_near = |level: f64| (value - level).abs() <= AT_BASELINE * (self.high - self.low);
+        [self.low, self.high].contains(&value) && !self.baseline.is_some_and(is_near)
+    }
+}
+
 pub(super) fn stretches(values: &[f64], rate: Rate) -> Vec<Range<usize>> {
-    let (low, high) = range_of(values);
-    let mut steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    if !steps.any(|step| step > 0.0 && high - low >= LEAST_STEPS * step) {
+    // Most signals show in their first window that they do more than flicker.
+    let first_window = &values[..rate.samples(WINDOW_S).min(values.len())];
+    if only_flickers(first_window) && only_flickers(values) {
         return std::iter::once(0..values.len()).collect();
     }
     let edge = rate.samples(EDGE_S);
-    let baseline = LazyCell::new(|| median(values.iter().copied().step_by(BASELINE_STEP)));
-    let is_baseline = |value: f64| {
-        baseline.is_some_and(|level| (value - level).abs() <= AT_BASELINE * (high - low))
-    };
-    let is_rail = |value: f64| [low, high].contains(&value) && !is_baseline(value);
+    let levels = LazyCell::new(|| Levels::of(values));
     let mut stretches = Vec::new();
     let mut run = 0..0;
     // A run that is longer than an edge holds one of these samples.
     for sample in (0..values.len()).step_by(edge) {
-        if sample < run.end {
+        if sample < run.end || !may_rest_at(values, sample, edge) {
             continue;
         }
         run = equal_run(values, sample);
-        if run.len() > edge && (run.len() > rate.samples(WINDOW_S) || is_rail(values[sample])) {
+        if run.len() > edge
+            && (run.len() > rate.samples(WINDOW_S) || levels.is_rail(values[sample]))
+        {
             stretches.push(run.start.saturating_sub(edge)..run.end + edge);
         }
     }
     stretches
+}
+
+fn only_flickers(values: &[f64]) -> bool {
+    let range = highest(values) - lowest(values);
+    let mut steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    !steps.any(|step| step > 0.0 && range >= LEAST_STEPS * step)
+}
+
+/// A run that is longer than an edge reaches half as far on one side or the other.
+fn may_rest_at(values: &[f64], sample: usize, edge: usize) -> bool {
+    let ends = [sample.wrapping_sub(edge / 2), sample + edge / 2];
+    ends.iter()
+        .any(|&end| values.get(end) == Some(&values[sample]))
 }
 
 /// The samples around one that all have its value.

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use super::complex::{Complex, EXTREME_REACH_S, Trace, Vertex, correlation, dot, frequency, norm};
+use super::complex::{Complex, EXTREME_REACH_S, Trace, Vertex, frequency, norm};
 use super::{WINDOW_S, shape};
-use crate::numeric::mean;
+use crate::numeric::{around, mean};
+use crate::signals::lanes::{dot, highest, sliding_dots};
 
 /// Short enough to follow posture, and long enough to hold eight beats at 30 bpm.
 const SECTION_S: f64 = 16.0;
@@ -72,11 +73,13 @@ impl Template {
     /// The best alignment anywhere within a complex, for one whose extreme is another peak than the template's.
     pub fn align_near(&self, sample: usize, trace: Trace) -> Option<Alignment> {
         let reach = trace.rate.samples(EXTREME_REACH_S);
-        let centres = sample.saturating_sub(reach)..=sample + reach;
-        let overlaps =
-            centres.filter_map(|centre| Some((centre, dot(&self.form, trace.form(centre)?))));
-        let (best, _) = overlaps.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        self.align_from(best, trace)
+        let form_reach = self.form.len() / 2;
+        let stretch = around(trace.values, sample, reach + form_reach);
+        let first_centre = sample.saturating_sub(reach).max(form_reach);
+        let overlaps = sliding_dots(&self.form, stretch);
+        let most = highest(&overlaps);
+        let best = overlaps.iter().rposition(|overlap| *overlap == most)?;
+        self.align_from(first_centre + best, trace)
     }
 
     fn correlation_at(&self, centre: usize, trace: Trace) -> Option<f64> {
@@ -91,8 +94,15 @@ impl Template {
 
 struct Voter<'a> {
     form: &'a [f64],
+    norm: f64,
     rr_s: f64,
     weight: f64,
+}
+
+impl Voter<'_> {
+    fn is_akin_to(&self, other: &Self) -> bool {
+        dot(self.form, other.form) > AKIN * self.norm * other.norm
+    }
 }
 
 /// The templates of a block, in order. `anchors` has a sample at the extreme of each complex.
@@ -133,6 +143,7 @@ fn voters<'a>(anchors: &[usize], section: Range<usize>, trace: Trace<'a>) -> Vec
             .min(WINDOW_S);
         Some(Voter {
             form,
+            norm: norm(form),
             rr_s,
             weight: rr_s * frequency(form, trace.rate).powi(2),
         })
@@ -153,7 +164,7 @@ fn winners<'a, 'b>(voters: &'a [Voter<'b>]) -> Option<Vec<&'a Voter<'b>>> {
         let seed = voters.get(position as usize)?;
         let members: Vec<&Voter> = voters
             .iter()
-            .filter(|voter| correlation(seed.form, voter.form) > AKIN)
+            .filter(|voter| voter.is_akin_to(seed))
             .collect();
         if vote(&members) > vote(&best) {
             best = members;
