@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 /// Fewer items than this are not worth handing to another thread.
 pub(crate) const MANY: usize = 1 << 14;
+const LEAST_SHARE: usize = 8 * MANY;
 
 /// The value below which this share of the values lies, without interpolation.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
@@ -80,6 +81,23 @@ pub(crate) fn in_stretches<T: Send>(
         .collect()
 }
 
+/// Like [`in_stretches`], but with no more stretches than threads can use, since joining them takes
+/// a copy. So the result must not depend on where they are cut.
+pub(crate) fn in_shares<T: Send>(
+    count: usize,
+    of: impl Fn(Range<usize>) -> T + Sync + Send,
+    append: impl Fn(&mut T, T),
+) -> T {
+    let shares = rayon::current_num_threads().min(count / LEAST_SHARE).max(1);
+    let mut parts = (0..shares)
+        .into_par_iter()
+        .map(|share| of(share * count / shares..(share + 1) * count / shares))
+        .collect::<Vec<T>>();
+    let mut whole = parts.remove(0);
+    parts.into_iter().for_each(|part| append(&mut whole, part));
+    whole
+}
+
 /// The pieces end to end.
 pub(crate) fn joined<T: Copy + Send + Sync>(pieces: &[impl AsRef<[T]> + Sync]) -> Vec<T> {
     let Some(&filler) = pieces.iter().find_map(|piece| piece.as_ref().first()) else {
@@ -115,6 +133,7 @@ pub(crate) fn positions(count: usize, test: impl Fn(usize) -> bool + Sync + Send
 
 /// In eight running sums, which do not wait for one another. The order is the same on every
 /// processor.
+#[inline(always)]
 pub(crate) fn sum_by(values: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let (eights, rest) = values.as_chunks::<8>();
     let (mut sums, mut indices): ([f64; 8], [f64; 8]) =
@@ -167,8 +186,8 @@ pub(crate) const LANES: usize = 8;
 
 /// Unlike `array::from_fn`, it is always compiled with its caller's vector instructions.
 #[inline(always)]
-pub(crate) fn each_lane(value: impl Fn(usize) -> f64) -> [f64; LANES] {
-    let mut lanes = [0.0; LANES];
+pub(crate) fn each_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> [T; LANES] {
+    let mut lanes = [T::default(); LANES];
     for (index, lane) in lanes.iter_mut().enumerate() {
         *lane = value(index);
     }

@@ -5,13 +5,11 @@
 
 use std::ops::Range;
 
-use super::moving::in_windows;
-use super::{Series, Verdicts};
+use super::{Series, Verdicts, moving};
 use crate::numeric::{positions, tabulate};
 
 const QUARTILE_DEVIATIONS: f64 = 5.2;
 const THRESHOLD_REACH: usize = 45;
-const MEDIAN_REACH: usize = 5;
 const FLOOR_MS: f64 = 20.0;
 const ECTOPIC_SLOPE: f64 = 0.13;
 const ECTOPIC_OFFSET: f64 = 0.17;
@@ -28,9 +26,10 @@ pub(super) fn classify(series: &Series) -> Verdicts {
             0.0
         }
     });
-    let medians = in_windows(&series.ms, MEDIAN_REACH, [0.5], |[median]| median);
+    let medians = moving::medians(&series.ms);
     let offsets = tabulate(count, |i| {
-        (series.ms[i] - medians[i]) * if series.ms[i] < medians[i] { 2.0 } else { 1.0 }
+        let offset = series.ms[i] - medians[i];
+        offset.min(2.0 * offset)
     });
     let (step_limits, offset_limits) = (thresholds(&steps), thresholds(&offsets));
     let d = |i: usize| steps.get(i).map_or(0.0, |step| step / step_limits[i]);
@@ -64,8 +63,8 @@ pub(super) fn classify(series: &Series) -> Verdicts {
 }
 
 fn thresholds(signed: &[f64]) -> Vec<f64> {
-    in_windows(signed, THRESHOLD_REACH, [0.25, 0.75], |[lower, upper]| {
-        (QUARTILE_DEVIATIONS * (upper - lower) / 2.0).max(FLOOR_MS)
+    moving::of_quartile_ranges(signed, THRESHOLD_REACH, |range| {
+        (QUARTILE_DEVIATIONS * range / 2.0).max(FLOOR_MS)
     })
 }
 

@@ -3,16 +3,13 @@
 //! An interval too far from the local median takes the value of a cubic spline over beat number.
 //! The beats keep their times, so this alone of the corrections changes the sum of the intervals.
 
-use super::moving::in_windows;
+use super::moving;
 use crate::method::ThresholdLevel;
 use crate::numeric::mean;
 use crate::recording::{Beat, Label};
 use crate::spline::Spline;
 use crate::time::Time;
 
-/// The guide does not give the median's window. This is the 11 beats of the same program's
-/// automatic correction.
-const REACH: usize = 5;
 /// Over more intervals than this a spline swings, so they are set aside.
 const LONGEST_RUN: usize = 6;
 
@@ -23,7 +20,9 @@ pub(super) fn apply(mut beats: Vec<Beat>, level: ThresholdLevel) -> Vec<Beat> {
         .collect();
     // The levels hold at 60 beats a minute.
     let threshold = level.seconds() * mean(ms.iter().copied());
-    let medians = in_windows(&ms, REACH, [0.5], |[median]| median);
+    // The guide does not give the median's window. This is the 11 beats of the same program's
+    // automatic correction.
+    let medians = moving::medians(&ms);
     let usable = beats.iter_mut().filter(|beat| beat.usable_rr().is_some());
     for ((beat, ms), median) in usable.zip(ms).zip(medians) {
         let is_far = (ms - median).abs() > threshold;
