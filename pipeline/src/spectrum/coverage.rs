@@ -40,16 +40,25 @@ pub(super) struct Coverage(BTreeMap<Time, f64>);
 impl Coverage {
     /// Of an estimate that is the mean over some windows.
     pub fn new(gaps: &Gaps, windows: impl Iterator<Item = Span>, weighting: Weighting) -> Self {
+        Self::of_counted(gaps, windows.map(|window| (window, 1.0)), weighting)
+    }
+
+    /// Likewise, where each window stands for so many.
+    pub fn of_counted(
+        gaps: &Gaps,
+        windows: impl Iterator<Item = (Span, f64)>,
+        weighting: Weighting,
+    ) -> Self {
         let (mut shares, mut count) = (BTreeMap::<Time, f64>::new(), 0.0);
-        for window in windows {
+        for (window, stands_for) in windows {
             let place = |time: Time| {
                 ((time - window.start).seconds() / window.length().seconds()).clamp(0.0, 1.0)
             };
             for gap in gaps.reaching(window) {
                 let share = weighting.before(place(gap.end)) - weighting.before(place(gap.start));
-                *shares.entry(gap.length()).or_default() += share;
+                *shares.entry(gap.length()).or_default() += stands_for * share;
             }
-            count += 1.0;
+            count += stands_for;
         }
         shares.values_mut().for_each(|share| *share /= count);
         Self(shares)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::coverage::{Coverage, Weighting};
+use super::hops::{self, Node};
 use super::wigner_ville::Distribution;
 use super::{Analyser, Density, floored, stft, welch};
 use crate::method::{Band, Sliding};
@@ -104,15 +105,14 @@ impl Analyser<'_> {
         {
             return Coverage::default();
         }
-        let window = |centre: usize| {
-            self.series
-                .span_of(centre - width / 2..centre - width / 2 + width)
+        let window = |node: Node| {
+            let start = node.centre - width / 2;
+            (self.series.span_of(start..start + width), node.weight)
         };
-        Coverage::new(
-            &self.gaps,
-            centres.iter().flat_map(Clone::clone).map(window),
-            weighting,
-        )
+        let nodes = centres
+            .iter()
+            .flat_map(|run| hops::nodes(run.clone(), width));
+        Coverage::of_counted(&self.gaps, nodes.map(window), weighting)
     }
 
     /// Nothing, where the window about a sample lies mostly in gaps.
