@@ -1,7 +1,10 @@
 //! Rows of trimmed cells, kept in one string.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
+use super::bare::{each_border, is_bare};
 use crate::error::{InputError, Result};
 use crate::limits::{LARGEST_FILE, MOST_CELLS, MOST_COLUMNS};
 use crate::numeric::joined;
@@ -9,6 +12,7 @@ use crate::text::composed;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Cells {
+    /// Each cell is followed by one byte that is no part of it.
     text: String,
     /// Where each cell ends in `text`.
     ends: Vec<u32>,
@@ -56,6 +60,16 @@ struct Row {
     line: u32,
 }
 
+impl Row {
+    fn new(first: usize, count: usize, line: usize) -> Self {
+        Self {
+            first: first as u32,
+            count: count as u32,
+            line: line as u32,
+        }
+    }
+}
+
 fn too_large() -> InputError {
     InputError::new(
         "the table is over the limit of 16,384 columns or 400 million cells",
@@ -82,8 +96,42 @@ impl Cells {
         }
     }
 
+    /// The cells of some lines, from the one with this number on, if none needs trimming or
+    /// unquoting and no row is too wide.
+    pub fn of_bare(text: &str, mark: u8, (mut line, lines): (usize, usize)) -> Option<Self> {
+        if !is_bare(text.as_bytes(), mark) {
+            return None;
+        }
+        let text = [text, "\n"].concat();
+        let (mut ends, mut rows) = (Vec::with_capacity(lines + 1), Vec::with_capacity(lines + 1));
+        let (bytes, mut widest) = (text.as_bytes(), 0);
+        let (mut first, mut start) = (0, 0);
+        each_border(bytes, mark, |end| {
+            ends.push(end as u32);
+            if bytes[end] != b'\n' {
+                return;
+            }
+            let count = ends.len() - first;
+            let is_blank = end - start < count;
+            if !is_blank {
+                rows.push(Row::new(first, count, line));
+            }
+            widest = widest.max(count);
+            (first, start, line) = (ends.len(), end + 1, line + 1);
+        });
+        (widest <= MOST_COLUMNS && ends.len() <= MOST_CELLS).then_some(Self {
+            text,
+            ends,
+            rows,
+            numbers: Vec::new(),
+        })
+    }
+
     /// One below the other.
     pub fn joined(mut parts: Vec<Self>) -> Result<Self> {
+        if parts.len() == 1 {
+            return Ok(parts.remove(0));
+        }
         let (mut offsets, mut bytes, mut cells) = (Vec::new(), 0, 0);
         for part in &parts {
             offsets.push((bytes as u32, cells as u32));
@@ -128,11 +176,7 @@ impl Cells {
     #[inline]
     pub fn is_plain(&self, row: usize, width: usize) -> bool {
         self.rows[row].count as usize <= width
-            && self
-                .get(row, 0)
-                .as_bytes()
-                .first()
-                .is_some_and(u8::is_ascii_digit)
+            && self.bytes(row, 0).first().is_some_and(u8::is_ascii_digit)
     }
 
     /// Adds a row, unless it is blank.
@@ -146,6 +190,7 @@ impl Cells {
         for cell in cells {
             self.text.push_str(trimmed(cell.as_ref()));
             self.ends.push(self.text.len() as u32);
+            self.text.push('\n');
             if self.ends.len() - first > MOST_COLUMNS
                 || self.ends.len() > MOST_CELLS
                 || self.text.len() as u64 > 2 * LARGEST_FILE
@@ -153,14 +198,12 @@ impl Cells {
                 return Err(too_large().at_line(line));
             }
         }
-        if self.text.len() == length {
+        let count = self.ends.len() - first;
+        if self.text.len() == length + count {
+            self.text.truncate(length);
             self.ends.truncate(first);
         } else {
-            self.rows.push(Row {
-                first: first as u32,
-                count: (self.ends.len() - first) as u32,
-                line: line as u32,
-            });
+            self.rows.push(Row::new(first, count, line));
         }
         Ok(())
     }
@@ -197,13 +240,26 @@ impl Cells {
     /// A cell, which is empty past the end of its row.
     #[inline(always)]
     pub fn get(&self, row: usize, column: usize) -> &str {
+        &self.text[self.place(row, column)]
+    }
+
+    /// As `get`, but quicker.
+    #[inline(always)]
+    pub fn bytes(&self, row: usize, column: usize) -> &[u8] {
+        &self.text.as_bytes()[self.place(row, column)]
+    }
+
+    #[inline(always)]
+    fn place(&self, row: usize, column: usize) -> Range<usize> {
         let Row { first, count, .. } = self.rows[row];
         if column >= count as usize {
-            return "";
+            return 0..0;
         }
         let index = first as usize + column;
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.text[start as usize..self.ends[index] as usize]
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before] + 1);
+        start as usize..self.ends[index] as usize
     }
 
     /// A row's cells, up to the last that holds anything.

@@ -187,14 +187,14 @@ pub(super) fn split(text: &str, options: &TextOptions) -> Result<(Cells, Separat
     let separator = Separator::of(text, options);
     let cells = match separator.mark() {
         Some(mark) if memchr::memchr(b'"', text.as_bytes()).is_some() => split_quoted(text, mark)?,
-        Some(mark) => by_line(text, |cells, number, line| {
+        Some(mark) => by_line(text, Some(mark), |cells, number, line| {
             cells.push(number, line.split([mark]))
         })?,
-        None if separator == Separator::Spaces => {
-            by_line(text, |cells, number, line| cells.push(number, words(line)))?
-        }
+        None if separator == Separator::Spaces => by_line(text, None, |cells, number, line| {
+            cells.push(number, words(line))
+        })?,
         // `""` is how pandas writes a missing value in a lone column.
-        None => by_line(text, |cells, number, line| {
+        None => by_line(text, Some('\n'), |cells, number, line| {
             cells.push(
                 number,
                 [if line == "\"\"" {
@@ -208,12 +208,15 @@ pub(super) fn split(text: &str, options: &TextOptions) -> Result<(Cells, Separat
     Ok((cells, separator))
 }
 
-/// Hands over each line with its number, in stretches that threads take one each.
+/// Hands over each line with its number, in stretches that threads take one each. Where one
+/// `mark` ends each cell, a stretch whose cells are bare is taken whole.
 fn by_line(
     text: &str,
+    mark: Option<char>,
     take: impl Fn(&mut Cells, usize, &str) -> Result<()> + Sync,
 ) -> Result<Cells> {
-    const STRETCH: usize = 1 << 16;
+    // A day of intervals is one stretch, which need not be copied to be joined.
+    const STRETCH: usize = 1 << 21;
     let (mut stretches, mut rest, mut number) = (Vec::new(), text, 1);
     while !rest.is_empty() {
         let later = rest
@@ -226,18 +229,16 @@ fn by_line(
         (rest, number) = (after, number + lines);
     }
     let split = |(first, lines, own): (usize, usize, &str)| {
-        let (mut cells, mut start) = (Cells::with_room(own.len(), lines + 1), 0);
-        let mut number = first;
-        // Eight bytes at a time: a search that is made for long texts is slow on such short lines.
-        for (word, bytes) in own.as_bytes().chunks(8).enumerate() {
-            let mut ends = line_ends(bytes);
-            while ends != 0 {
-                let end = 8 * word + ends.trailing_zeros() as usize / 8;
-                take(&mut cells, number, &own[start..end])?;
-                (start, number, ends) = (end + 1, number + 1, ends & (ends - 1));
-            }
+        if let Some(cells) = mark.and_then(|mark| Cells::of_bare(own, mark as u8, (first, lines))) {
+            return Ok(cells);
         }
-        take(&mut cells, number, &own[start..])?;
+        let mut cells = Cells::with_room(own.len() + 1, lines + 1);
+        let ends = memchr::memchr_iter(b'\n', own.as_bytes()).chain([own.len()]);
+        let mut start = 0;
+        for (number, end) in (first..).zip(ends) {
+            take(&mut cells, number, &own[start..end])?;
+            start = end + 1;
+        }
         Ok(cells)
     };
     Cells::joined(
@@ -248,17 +249,6 @@ fn by_line(
             .into_iter()
             .collect::<Result<_>>()?,
     )
-}
-
-/// For up to eight bytes, the top bit of each that ends a line.
-#[inline]
-fn line_ends(bytes: &[u8]) -> u64 {
-    const LOW: u64 = u64::from_le_bytes([0x7f; 8]);
-    let eight = bytes
-        .try_into()
-        .unwrap_or_else(|_| std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0)));
-    let others = u64::from_le_bytes(eight) ^ u64::from_le_bytes([b'\n'; 8]);
-    !(((others & LOW) + LOW) | others | LOW)
 }
 
 fn unquote(cell: &str) -> &str {
@@ -329,4 +319,41 @@ fn split_quoted(text: &str, mark: char) -> Result<Cells> {
         (line, offset) = (line + written.matches('\n').count(), end);
     }
     Ok(cells)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn a_bare_text_has_the_cells_that_splitting_and_trimming_give() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let pieces = ["812", "0.8", ";", ";", "\n", "\n", "a b", "µs", " ", "\t"];
+        let mut bare_texts = 0;
+        for case in 0..2000 {
+            let kinds = [7, pieces.len()][case % 2];
+            let count = random.random_range(0..14);
+            let text: String = (0..count)
+                .map(|_| pieces[random.random_range(0..kinds)])
+                .collect();
+            let Some(cells) = Cells::of_bare(&text, b';', (1, 0)) else {
+                continue;
+            };
+            bare_texts += 1;
+            let rows = (1..).zip(text.split('\n').map(|line| line.split(';').map(str::trim)));
+            let rows: Vec<_> = rows
+                .filter(|(_, row)| row.clone().any(|cell| !cell.is_empty()))
+                .collect();
+            assert_eq!(cells.len(), rows.len(), "{text:?}");
+            for (index, (line, row)) in rows.into_iter().enumerate() {
+                assert_eq!(cells.line(index), line, "{text:?}");
+                for (column, cell) in row.chain([""]).enumerate() {
+                    assert_eq!(cells.get(index, column), cell, "{text:?}");
+                }
+            }
+        }
+        assert!(bare_texts > 1000);
+    }
 }

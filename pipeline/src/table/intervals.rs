@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Table;
 use crate::error::{Result, quoted};
-use crate::numeric::positions;
+use crate::numeric::{positions, tabulate};
 use crate::text::number::{self, Evidence};
 use crate::text::{Decimal, is_missing};
 
@@ -37,7 +37,13 @@ impl Table {
             cell.bytes()
                 .all(|byte| byte.is_ascii_digit() || byte == b'.')
         };
-        let unusual = positions(self.rows(), |row| !is_plain(self.cell(row, column)));
+        // Most columns hold nothing else, and are then read in this one pass.
+        let plain = tabulate(self.rows(), |row| {
+            number::plain(self.cells.bytes(self.body[row] as usize, column), b'.')
+        });
+        let others = positions(self.rows(), |row| plain[row].is_none());
+        let mut unusual = others.clone();
+        unusual.retain(|&row| !is_plain(self.cell(row, column)));
         let commas_separate = self.commas_separate(column, &unusual)?;
         let lists: BTreeMap<usize, Vec<&str>> = unusual
             .iter()
@@ -45,7 +51,12 @@ impl Table {
             .collect();
         if lists.is_empty() {
             let (decimal, note) = self.interval_mark(column, self.written_cells(column));
-            let first = self.numbers_by(column, decimal)?;
+            let are_missing = others.iter().all(|&row| self.text(row, column).is_none());
+            let first = if decimal == Decimal::Point && are_missing {
+                plain
+            } else {
+                self.numbers_by(column, decimal)?
+            };
             return Ok(IntervalCells {
                 first,
                 further: BTreeMap::new(),

@@ -1,5 +1,6 @@
 //! A table of cells, from delimited text, a workbook or Parquet.
 
+mod bare;
 mod cells;
 mod delimited;
 mod header;

@@ -22,22 +22,57 @@ impl Decimal {
 
 /// Up to 15 digits with at most one mark. Both numbers are then exact, so their quotient is the
 /// nearest double.
-fn plain(cell: &[u8], mark: u8) -> Option<f64> {
+#[inline]
+pub(crate) fn plain(cell: &[u8], mark: u8) -> Option<f64> {
     const POWERS: [f64; 16] = [
         1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
     ];
     if cell.len() > 15 || !cell.first()?.is_ascii_digit() {
         return None;
     }
-    let (mut digits, mut decimals) = (0_i64, None);
-    for (index, &byte) in cell.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
-            _ if byte == mark && decimals.is_none() => decimals = Some(cell.len() - index - 1),
-            _ => return None,
+    let (whole, rest) = with_digits(0, cell);
+    let (digits, decimals) = match rest {
+        [] => (whole, 0),
+        [first, fraction @ ..] if *first == mark => {
+            (with_fraction(whole, fraction)?, fraction.len())
         }
+        _ => return None,
+    };
+    Some(digits as f64 / POWERS[decimals])
+}
+
+#[inline(always)]
+fn with_fraction(mut number: i64, mut fraction: &[u8]) -> Option<i64> {
+    if let Some((eight, rest)) = fraction.split_first_chunk() {
+        (number, fraction) = (100_000_000 * number + eight_digits(*eight)?, rest);
     }
-    Some(digits as f64 / POWERS[decimals.unwrap_or(0)])
+    let (number, rest) = with_digits(number, fraction);
+    rest.is_empty().then_some(number)
+}
+
+/// All at once: neighbours are joined into pairs, those into fours, and those into one.
+#[inline(always)]
+fn eight_digits(text: [u8; 8]) -> Option<i64> {
+    let each = |byte: u8| u64::from_le_bytes([byte; 8]);
+    let ones = u64::from_le_bytes(text) ^ each(b'0');
+    let is_over_nine = (ones | ones.wrapping_add(each(6))) & each(0xf0) != 0;
+    if is_over_nine {
+        return None;
+    }
+    let pairs = (10 * ones + (ones >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (100 * pairs + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some((10_000 * (fours & 0xffff) + (fours >> 32)) as i64)
+}
+
+/// A number with the digits that a text starts with written after it, and the rest of the text.
+#[inline(always)]
+fn with_digits(mut number: i64, mut text: &[u8]) -> (i64, &[u8]) {
+    while let [byte, rest @ ..] = text
+        && let digit @ ..10 = byte.wrapping_sub(b'0')
+    {
+        (number, text) = (10 * number + i64::from(digit), rest);
+    }
+    (number, text)
 }
 
 #[inline]
@@ -137,6 +172,8 @@ mod tests {
         assert_eq!(parse("1.023,5", Decimal::Comma), Some(1023.5));
         assert_eq!(parse("−1 023.5", Decimal::Point), Some(-1023.5));
         assert_eq!(parse("0,812", Decimal::Point), None);
+        assert_eq!(parse("0.812500:0", Decimal::Point), None);
+        assert_eq!(parse("0.8125e-01", Decimal::Point), Some(0.08125));
         assert_eq!(parse("inf", Decimal::Point), None);
         assert_eq!(
             evidence(["812", "1,023"].into_iter()),
