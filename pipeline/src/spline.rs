@@ -36,61 +36,81 @@ pub(crate) fn add_cubics(
     interpolation: Interpolation,
     cubics: &mut Vec<[f64; 4]>,
 ) {
+    let chords: Vec<Chord> = knots.windows(2).map(Chord::between).collect();
     let curvatures = match interpolation {
-        Interpolation::Cubic => curvatures(knots),
+        Interpolation::Cubic => curvatures(&chords),
         Interpolation::Linear => vec![0.0; knots.len()],
     };
-    let cubic = |(pair, bends): (&[(Time, f64)], &[f64])| {
-        let ((from, left), (to, right)) = (pair[0], pair[1]);
-        let width = (to - from).0 as f64 * 1e-9;
-        let (inverse, sixth) = (width.recip(), 6.0_f64.recip());
-        let slope = (right - left) * inverse - width * (2.0 * bends[0] + bends[1]) * sixth;
+    let cubic = |((knot, chord), bends): ((&(Time, f64), &Chord), &[f64])| {
+        let sixth = 6.0_f64.recip();
         [
-            left,
-            slope,
+            knot.1,
+            chord.slope - chord.width * (2.0 * bends[0] + bends[1]) * sixth,
             bends[0] / 2.0,
-            (bends[1] - bends[0]) * sixth * inverse,
+            (bends[1] - bends[0]) * sixth * chord.inverse_width,
         ]
     };
-    cubics.extend(knots.windows(2).zip(curvatures.windows(2)).map(cubic));
+    let pieces = knots.iter().zip(&chords).zip(curvatures.windows(2));
+    cubics.extend(pieces.map(cubic));
 }
 
-/// The second derivatives of the not-a-knot cubic spline, by Thomas's algorithm.
-fn curvatures(knots: &[(Time, f64)]) -> Vec<f64> {
-    let n = knots.len();
-    let width = |i: usize| (knots[i + 1].0 - knots[i].0).0 as f64 * 1e-9;
-    let bend = |i: usize| {
-        6.0 * ((knots[i + 1].1 - knots[i].1) / width(i)
-            - (knots[i].1 - knots[i - 1].1) / width(i - 1))
-    };
+/// The straight line from one knot to the next, in seconds.
+#[derive(Clone, Copy)]
+struct Chord {
+    width: f64,
+    inverse_width: f64,
+    slope: f64,
+}
+
+impl Chord {
+    fn between(pair: &[(Time, f64)]) -> Self {
+        let ((from, left), (to, right)) = (pair[0], pair[1]);
+        let width = (to - from).0 as f64 * 1e-9;
+        let inverse_width = width.recip();
+        Self {
+            width,
+            inverse_width,
+            slope: (right - left) * inverse_width,
+        }
+    }
+}
+
+/// The second derivatives of the not-a-knot cubic spline at its knots, by Thomas's algorithm.
+fn curvatures(chords: &[Chord]) -> Vec<f64> {
+    let n = chords.len() + 1;
+    let width = |i: usize| chords[i].width;
+    let bend = |i: usize| 6.0 * (chords[i].slope - chords[i - 1].slope);
     match n {
         ..=2 => return vec![0.0; n],
         3 => return vec![bend(1) / (3.0 * (width(0) + width(1))); 3],
         _ => {}
     }
     let (mut uppers, mut curvatures) = (vec![0.0; n], vec![0.0; n]);
-    for i in 1..n - 1 {
+    let (mut last_upper, mut last_curvature) = (0.0, 0.0);
+    let mut eliminate = |i: usize, [lower, middle, upper]: [f64; 3]| {
+        let pivot = middle - lower * last_upper;
+        last_upper = upper / pivot;
+        last_curvature = (bend(i) - lower * last_curvature) / pivot;
+        (uppers[i], curvatures[i]) = (last_upper, last_curvature);
+    };
+    // At either end, the third derivative's continuity stands in for the outermost unknown.
+    let at_an_end = |outer: f64, inner: f64| {
+        let middle = (outer + inner) * (2.0 + outer / inner);
+        (middle, inner - outer * outer / inner)
+    };
+    let (middle, upper) = at_an_end(width(0), width(1));
+    eliminate(1, [0.0, middle, upper]);
+    for i in 2..n - 2 {
         let (before, after) = (width(i - 1), width(i));
-        // At either end, the third derivative's continuity stands in for the outermost unknown.
-        let (lower, middle, upper) = match i {
-            1 => (
-                0.0,
-                (before + after) * (2.0 + before / after),
-                after - before * before / after,
-            ),
-            _ if i == n - 2 => (
-                before - after * after / before,
-                (before + after) * (2.0 + after / before),
-                0.0,
-            ),
-            _ => (before, 2.0 * (before + after), after),
-        };
-        let inverse = (middle - lower * uppers[i - 1]).recip();
-        uppers[i] = upper * inverse;
-        curvatures[i] = (bend(i) - lower * curvatures[i - 1]) * inverse;
+        eliminate(i, [before, 2.0 * (before + after), after]);
     }
-    for i in (1..n - 2).rev() {
-        curvatures[i] -= uppers[i] * curvatures[i + 1];
+    let (middle, lower) = at_an_end(width(n - 2), width(n - 3));
+    eliminate(n - 2, [lower, middle, 0.0]);
+
+    let mut later = curvatures[n - 2];
+    for (curvature, upper) in curvatures[1..n - 2].iter_mut().zip(&uppers[1..]).rev() {
+        later = *curvature - upper * later;
+        *curvature = later;
     }
     curvatures[0] = curvatures[1] + (curvatures[1] - curvatures[2]) * width(0) / width(1);
     curvatures[n - 1] =

@@ -96,7 +96,11 @@ impl Resampled {
                     .take(OVERLAP),
             );
             knots.reverse();
-            knots.extend(items[own.clone()].iter().filter_map(&knot));
+            for item in &items[own.clone()] {
+                if let Some(knot) = knot(item) {
+                    knots.push(knot);
+                }
+            }
             knots.extend(items[own.end..].iter().filter_map(&knot).take(OVERLAP));
             knots.dedup_by_key(|knot| knot.0);
             series.fill(&knots, gaps, interpolation, first, out);
@@ -124,29 +128,21 @@ impl Resampled {
         if cubics.is_empty() {
             return out.fill(knots[0].1);
         }
-        // Whether a sample passes a knot cannot be predicted, so the knots are counted into place
-        // first.
-        let period = self.whole_period();
-        let mut passed = vec![0_u32; out.len() + 1];
-        let (before, periods_before) = (self.time(first), self.first + first as i64);
-        for (time, _) in &knots[1..knots.len() - 1] {
-            let samples_up_to = match period {
-                _ if *time < before => 0,
-                Some(period) => (*time - before).0 / period + 1,
-                None => self.periods_through(*time) + 1 - periods_before,
-            };
-            passed[(samples_up_to as usize).min(out.len())] += 1;
-        }
-        let mut piece = 0;
-        for ((periods, out), passed) in (periods_before..).zip(out).zip(passed) {
-            let time = period.map_or_else(
-                || self.time_of(periods).0,
-                |period| self.origin.0 + period * periods,
-            );
-            piece += passed as usize;
-            let ([level, slope, square, cube], x) =
-                (cubics[piece], (time - knots[piece].0.0) as f64 * 1e-9);
-            *out = level + x * (slope + x * (square + x * cube));
+        let periods_before = self.first + first as i64;
+        let before = self.time(first);
+        match self.whole_period() {
+            Some(period) => read_cubics(
+                (knots, &cubics),
+                |sample| before.0 + period * sample,
+                |time| (time.0 - before.0 + period).max(0) / period,
+                out,
+            ),
+            None => read_cubics(
+                (knots, &cubics),
+                |sample| self.time_of(periods_before + sample).0,
+                |time| (self.periods_through(time) + 1 - periods_before).max(0),
+                out,
+            ),
         }
     }
 
@@ -211,6 +207,28 @@ impl Resampled {
                 as usize
         };
         after(span.start)..after(span.end)
+    }
+}
+
+/// Reads the piece after each knot at the samples that fall in it, whose times are in nanoseconds.
+fn read_cubics(
+    (knots, cubics): (&[(Time, f64)], &[[f64; 4]]),
+    time_of: impl Fn(i64) -> i64,
+    samples_through: impl Fn(Time) -> i64,
+    out: &mut [f64],
+) {
+    // Whether a sample passes a knot cannot be predicted, so the knots are counted into place first.
+    let mut passed = vec![0_u32; out.len() + 1];
+    for (time, _) in &knots[1..knots.len() - 1] {
+        passed[(samples_through(*time) as usize).min(out.len())] += 1;
+    }
+    let knots = &knots[..cubics.len()];
+    let mut piece = 0;
+    for (sample, (out, passed)) in out.iter_mut().zip(&passed).enumerate() {
+        piece += *passed as usize;
+        let [level, slope, square, cube] = cubics[piece];
+        let x = (time_of(sample as i64) - knots[piece].0.0) as f64 * 1e-9;
+        *out = level + x * (slope + x * (square + x * cube));
     }
 }
 

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use multiversion::multiversion;
 use realfft::num_complex::Complex64;
 use realfft::{RealFftPlanner, RealToComplex};
 
@@ -46,23 +47,30 @@ impl Transform {
 
     /// The transform of the samples as they are.
     pub fn plain(&self, samples: impl Iterator<Item = f64>) -> Vec<Complex64> {
-        let (mut input, mut output) = (samples.collect::<Vec<_>>(), self.fft.make_output_vec());
-        self.fft
-            .process(&mut input, &mut output)
-            .expect("the lengths are the plan's own");
-        output
+        self.of_own(samples.collect())
     }
 
     /// The transform of a segment, detrended and under the Hann window.
     pub fn windowed(&self, segment: &[f64], trend: impl Into<Trend>) -> Vec<Complex64> {
-        self.plain(
-            trend
-                .into()
-                .removed_from(segment)
-                .zip(&self.hann)
-                .map(|(value, weight)| value * weight),
-        )
+        self.of_own(tapered(segment, trend.into(), &self.hann))
     }
+
+    fn of_own(&self, mut samples: Vec<f64>) -> Vec<Complex64> {
+        let mut bins = self.fft.make_output_vec();
+        self.fft
+            .process(&mut samples, &mut bins)
+            .expect("the lengths are the plan's own");
+        bins
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn tapered(segment: &[f64], trend: Trend, taper: &[f64]) -> Vec<f64> {
+    let mut tapered = taper.to_vec();
+    for (weight, value) in tapered.iter_mut().zip(trend.removed_from(segment)) {
+        *weight *= value;
+    }
+    tapered
 }
 
 /// What is taken from each segment.
@@ -84,24 +92,23 @@ impl From<Detrend> for Trend {
 }
 
 impl Trend {
+    #[inline(always)]
     pub fn removed_from(self, segment: &[f64]) -> impl Iterator<Item = f64> {
         let width = segment.len() as f64;
         let middle = (width - 1.0) / 2.0;
-        let mean = if self == Self::None {
-            0.0
-        } else {
-            sum_by(segment, |_, value| value) / width
+        let mean = match self {
+            Self::None => 0.0,
+            Self::Mean | Self::Line => sum_by(segment, |_, value| value) / width,
         };
-        let moment = || sum_by(segment, |i, value| (i - middle) * (value - mean));
-        let slope = if self == Self::Line {
-            moment() / ramp_squares(width)
-        } else {
-            0.0
+        let slope = match self {
+            Self::None | Self::Mean => 0.0,
+            Self::Line => {
+                sum_by(segment, |i, value| (i - middle) * (value - mean)) / ramp_squares(width)
+            }
         };
-        segment
-            .iter()
-            .enumerate()
-            .map(move |(i, value)| value - mean - slope * (f64::from(i as i32) - middle))
+        (0..segment.len() as i32)
+            .zip(segment)
+            .map(move |(i, value)| value - mean - slope * (f64::from(i) - middle))
     }
 }
 
