@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::correction;
 use crate::method::{Correction, Method};
-use crate::numeric::{in_stretches, tabulate};
+use crate::numeric::in_stretches;
 use crate::recording::{Beat, Label, Recording, Shape};
 use crate::rhythm::Rhythm;
 use crate::time::{Span, Time};
@@ -51,10 +51,16 @@ pub struct Quality {
 impl Beats {
     /// Applies a method's `rr_range`, its `correction`, and its checks of shape and rhythm.
     pub fn new(recording: &Recording, method: &Method) -> Self {
-        let labelled = labelled(recording.beats(), method);
-        let gaps = gaps(&labelled, recording.span(), method);
+        let unusual = unusual_rows(recording.beats(), method);
+        let labelled = labelled(recording.beats(), &unusual, method);
+        let gaps = gaps(&labelled, &unusual, recording.span(), method);
         let noise = noise(&labelled, method);
-        let mut rhythm = Rhythm::from_labels(&labelled);
+        let is_ectopic = |&row: &usize| labelled[row].label == Label::Ectopic;
+        let mut rhythm = if is_ectopic(&0) || unusual.iter().any(is_ectopic) {
+            Rhythm::from_labels(&labelled)
+        } else {
+            Rhythm::default()
+        };
         let mut beats = correction::apply(labelled, method);
         rhythm.add_corrected(&beats);
         if method.rhythm_check {
@@ -185,17 +191,39 @@ fn time_within(stretches: &[Span], span: Span) -> Time {
         .sum()
 }
 
+/// The few beats that may end a gap or need a label. The first of all ends no interval.
+fn unusual_rows(read: &[Beat], method: &Method) -> Vec<usize> {
+    let allowed = method.rr_range.0..=method.rr_range.1;
+    let has_odd_shape = |beat: &Beat| matches!(beat.shape, Shape::Noise | Shape::Ectopic);
+    let is_usual = |before: &Beat, beat: &Beat| {
+        let is_whole = |rr: Time| allowed.contains(&rr) && beat.joins(before, rr);
+        beat.label == Label::Normal
+            && beat.rr.is_some_and(is_whole)
+            && !has_odd_shape(before)
+            && !has_odd_shape(beat)
+    };
+    let unusual_in = |befores: Range<usize>| {
+        let pairs = read[befores.start..=befores.end].windows(2);
+        let rows = (befores.start + 1..).zip(pairs);
+        let unusual = rows.filter(|(_, pair)| !is_usual(&pair[0], &pair[1]));
+        unusual.map(|(row, _)| row).collect::<Vec<_>>()
+    };
+    in_stretches(read.len() - 1, unusual_in).concat()
+}
+
 /// With the intervals that are out of range as gaps, and the others as their beats' shapes make
 /// them.
-fn labelled(read: &[Beat], method: &Method) -> Vec<Beat> {
+fn labelled(read: &[Beat], unusual: &[usize], method: &Method) -> Vec<Beat> {
     let allowed = method.rr_range.0..=method.rr_range.1;
-    tabulate(read.len(), |row| {
+    // With room for the missed beats that correction may add.
+    let mut beats = Vec::with_capacity(read.len() + read.len() / 64);
+    beats.extend_from_slice(read);
+    for &row in unusual {
         let beat = read[row];
         let has = |shape: Shape| {
             method.shape_check && (read[row - 1].shape == shape || beat.shape == shape)
         };
-        let label = match beat.label {
-            label if row == 0 => label,
+        beats[row].label = match beat.label {
             _ if !beat.rr.is_some_and(|rr| allowed.contains(&rr)) => Label::Gap,
             Label::Normal if has(Shape::Noise) && method.correction != Correction::None => {
                 Label::Noise
@@ -203,24 +231,19 @@ fn labelled(read: &[Beat], method: &Method) -> Vec<Beat> {
             Label::Normal if has(Shape::Ectopic) => Label::Ectopic,
             label => label,
         };
-        Beat { label, ..beat }
-    })
+    }
+    beats
 }
 
-fn gaps(beats: &[Beat], span: Span, method: &Method) -> Vec<Span> {
-    let gap = |pair: &[Beat]| {
+fn gaps(beats: &[Beat], unusual: &[usize], span: Span, method: &Method) -> Vec<Span> {
+    let gap_before = |&row: &usize| {
+        let beat = beats[row];
         let lost = Span {
-            start: pair[0].time,
-            end: pair[1].time - pair[1].usable_rr().unwrap_or_default(),
+            start: beats[row - 1].time,
+            end: beat.time - beat.usable_rr().unwrap_or_default(),
         };
-        (matches!(pair[1].label, Label::Gap | Label::Noise) || lost.length() >= Beat::HIDDEN_GAP)
+        (matches!(beat.label, Label::Gap | Label::Noise) || lost.length() >= Beat::HIDDEN_GAP)
             .then_some(lost)
-    };
-    let gaps_in = |rows: Range<usize>| {
-        beats[rows.start..=rows.end]
-            .windows(2)
-            .filter_map(gap)
-            .collect::<Vec<_>>()
     };
     let last = beats.len() - 1;
     // A signal begins and ends between two beats, which is no loss.
@@ -237,7 +260,7 @@ fn gaps(beats: &[Beat], span: Span, method: &Method) -> Vec<Span> {
     .map(|end| Some(end).filter(|end| end.length() > method.rr_range.1));
     opening
         .into_iter()
-        .chain(in_stretches(last, gaps_in).concat())
+        .chain(unusual.iter().filter_map(gap_before))
         .chain(closing)
         .collect()
 }

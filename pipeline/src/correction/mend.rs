@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{Series, Verdicts};
-use crate::numeric::{joined, positions};
+use crate::numeric::positions;
 use crate::recording::{Beat, Label, Shape};
 use crate::time::Time;
 
@@ -23,6 +23,12 @@ struct Plan {
     /// The intervals between the run's neighbours, before they are made to add up.
     shape: Vec<f64>,
     misfit: f64,
+}
+
+/// Some rows, and which of the mended beats take their place.
+struct Change {
+    old: Range<usize>,
+    new: Range<usize>,
 }
 
 impl Series {
@@ -91,10 +97,9 @@ impl Series {
     }
 }
 
-pub(super) fn mend(beats: &[Beat], series: &Series, verdicts: &Verdicts) -> Vec<Beat> {
-    // The rows that stay, each followed by so many of the mended beats.
-    let (mut kept, mut mended) = (Vec::new(), Vec::new());
-    let (mut copied, mut done) = (0, 0);
+pub(super) fn mend(mut beats: Vec<Beat>, series: &Series, verdicts: &Verdicts) -> Vec<Beat> {
+    let (mut changes, mut mended) = (Vec::new(), Vec::new());
+    let mut done = 0;
     for run in series.runs(&verdicts.suspect) {
         let plan = series.best_plan(&run, done, verdicts);
         let run = plan.as_ref().map_or(run, |plan| plan.run.clone());
@@ -116,13 +121,39 @@ pub(super) fn mend(beats: &[Beat], series: &Series, verdicts: &Verdicts) -> Vec<
                 ..*beat
             })),
         }
-        kept.push((copied..rows.start, first..mended.len()));
-        (copied, done) = (rows.end, run.end);
+        changes.push(Change {
+            old: rows,
+            new: first..mended.len(),
+        });
+        done = run.end;
     }
-    let pieces = kept
-        .into_iter()
-        .flat_map(|(old, new)| [&beats[old], &mended[new]]);
-    joined(&pieces.chain([&beats[copied..]]).collect::<Vec<_>>())
+    splice(&mut beats, &changes, &mended);
+    beats
+}
+
+/// Makes all the changes in place, since fresh memory for a day's beats is slow to come by.
+fn splice<T: Copy>(items: &mut Vec<T>, changes: &[Change], new_items: &[T]) {
+    let Some(first) = changes.first() else { return };
+    // The items after each change that stay, and where they go.
+    let (mut moves, mut end) = (Vec::new(), first.old.start);
+    for (index, change) in changes.iter().enumerate() {
+        let next = changes.get(index + 1);
+        let staying = change.old.end..next.map_or(items.len(), |next| next.old.start);
+        let place = end + change.new.len();
+        end = place + staying.len();
+        moves.push((staying, place));
+    }
+    items.resize(end.max(items.len()), items[0]);
+    // In this order none is overwritten before it has moved.
+    let earlier = moves.iter().filter(|(from, to)| *to < from.start);
+    let later = moves.iter().rev().filter(|(from, to)| *to > from.start);
+    for (from, to) in earlier.chain(later) {
+        items.copy_within(from.clone(), *to);
+    }
+    for (change, (_, place)) in changes.iter().zip(&moves) {
+        items[place - change.new.len()..*place].copy_from_slice(&new_items[change.new.clone()]);
+    }
+    items.truncate(end);
 }
 
 fn share_out(old: &[Beat], before: Time, shape: &[f64], mended: &mut Vec<Beat>) {
@@ -152,5 +183,36 @@ fn share_out(old: &[Beat], before: Time, shape: &[f64], mended: &mut Vec<Beat>) 
             shape: Shape::Unknown,
         });
         given = upto;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn splicing_at_once_equals_splicing_one_by_one() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        let new_items: Vec<usize> = (1000..1100).collect();
+        for _ in 0..300 {
+            let (mut changes, mut end) = (Vec::new(), 0);
+            for index in 0..random.random_range(0..12) {
+                let start = end + random.random_range(0..4);
+                end = start + random.random_range(1..5);
+                changes.push(Change {
+                    old: start..end,
+                    new: 6 * index..6 * index + random.random_range(1..6),
+                });
+            }
+            let mut items: Vec<usize> = (0..end + random.random_range(0..3)).collect();
+            let mut expected = items.clone();
+            for Change { old, new } in changes.iter().rev() {
+                expected.splice(old.clone(), new_items[new.clone()].iter().copied());
+            }
+            splice(&mut items, &changes, &new_items);
+            assert_eq!(items, expected);
+        }
     }
 }

@@ -8,8 +8,10 @@ mod moving_sd;
 mod slowing;
 mod threshold;
 
+use std::ops::Range;
+
 use crate::method::{Correction, Method};
-use crate::numeric::{positions, tabulate};
+use crate::numeric::in_shares;
 use crate::recording::{Beat, Label};
 
 /// The usable intervals of a recording, side by side.
@@ -21,6 +23,39 @@ struct Series {
     follows: Vec<bool>,
     /// What a file or a user has said of each.
     labels: Vec<Label>,
+}
+
+impl Series {
+    fn of(beats: &[Beat], rows: Range<usize>) -> Self {
+        let mut series = Self {
+            rows: Vec::with_capacity(rows.len()),
+            ms: Vec::with_capacity(rows.len()),
+            follows: Vec::with_capacity(rows.len()),
+            labels: Vec::with_capacity(rows.len()),
+        };
+        let earlier = beats[..rows.start].last();
+        let mut before = earlier.filter(|beat| beat.usable_rr().is_some());
+        for (row, beat) in rows.clone().zip(&beats[rows]) {
+            let Some(rr) = beat.usable_rr() else {
+                before = None;
+                continue;
+            };
+            let follows = before.is_some_and(|before| beat.joins(before, rr));
+            series.rows.push(row);
+            series.ms.push(rr.ms());
+            series.follows.push(follows);
+            series.labels.push(beat.label);
+            before = Some(beat);
+        }
+        series
+    }
+
+    fn append(&mut self, later: Self) {
+        self.rows.extend(later.rows);
+        self.ms.extend(later.ms);
+        self.follows.extend(later.follows);
+        self.labels.extend(later.labels);
+    }
 }
 
 /// What a classifier makes of each interval.
@@ -39,15 +74,7 @@ pub(crate) fn apply(beats: Vec<Beat>, method: &Method) -> Vec<Beat> {
         Correction::LipponenTarvainen => lipponen_tarvainen::classify,
         Correction::MovingSd => moving_sd::classify,
     };
-    let rows = positions(beats.len(), |row| beats[row].usable_rr().is_some());
-    let series = Series {
-        ms: tabulate(rows.len(), |i| beats[rows[i]].rr.unwrap_or_default().ms()),
-        follows: tabulate(rows.len(), |i| {
-            rows[i] > 0 && beats[rows[i]].follows(&beats[rows[i] - 1])
-        }),
-        labels: tabulate(rows.len(), |i| beats[rows[i]].label),
-        rows,
-    };
+    let series = in_shares(beats.len(), |rows| Series::of(&beats, rows), Series::append);
     let mut verdicts = classify(&series);
     if method.rhythm_check {
         slowing::acquit(&series, &mut verdicts);
@@ -55,5 +82,5 @@ pub(crate) fn apply(beats: Vec<Beat>, method: &Method) -> Vec<Beat> {
     for (suspect, &label) in verdicts.suspect.iter_mut().zip(&series.labels) {
         *suspect = *suspect & (label != Label::Reviewed) | (label == Label::Ectopic);
     }
-    mend::mend(&beats, &series, &verdicts)
+    mend::mend(beats, &series, &verdicts)
 }

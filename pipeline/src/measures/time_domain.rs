@@ -19,44 +19,67 @@ family! {
 const NN50: Time = Time(50 * Time::MILLISECOND.0 + 2);
 
 fn compute(source: &Source, row: &mut Row) {
-    let (mut mean_rr, sdnn) = mean_and_sd(&source.varying);
+    let sums = Sums::of(&source.varying);
+    let (mut mean_rr, sdnn) = sums.mean_and_sd();
     if source.method.detrends_intervals() {
         mean_rr = mean(source.beats.intervals_ms(source.span));
     }
     row.set(MEAN_RR, mean_rr);
     row.set(HR, 60_000.0 / mean_rr);
     row.set(SDNN, sdnn);
-
-    let (mut count, mut squares, mut large) = (0.0, 0.0, 0.0);
-    for difference in successive_differences(&source.varying) {
-        count += 1.0;
-        squares += difference.ms().powi(2);
-        large += f64::from(difference.abs() > NN50);
-    }
-    row.set(RMSSD, (squares / count).sqrt());
-    row.set(PNN50, 100.0 * large / count);
+    let differences = sums.differences as f64;
+    row.set(RMSSD, (sums.squared_differences / differences).sqrt());
+    row.set(PNN50, 100.0 * sums.large_differences as f64 / differences);
 }
 
-/// In ms. The sums are about the first interval, so that equal intervals give exactly zero and no
-/// digits are lost.
-fn mean_and_sd(beats: &[Beat]) -> (f64, f64) {
-    let first = beats.iter().find_map(Beat::usable_rr).unwrap_or_default();
-    let (mut count, mut sum, mut squares_ns) = (0, Time::ZERO, 0.0);
-    for rr in beats.iter().filter_map(Beat::usable_rr) {
-        let offset = rr - first;
-        count += 1;
-        sum += offset;
-        squares_ns += (offset.0 as f64).powi(2);
-    }
-    let mean = (first * count + sum).ms() / count as f64;
-    let variance = (squares_ns / 1e12 - sum.ms().powi(2) / count as f64) / (count - 1) as f64;
-    (mean, variance.sqrt())
+#[derive(Default)]
+struct Sums {
+    /// The intervals are summed about the first, so that equal ones give exactly zero and no digits
+    /// are lost.
+    first: Time,
+    intervals: i64,
+    offsets: Time,
+    squared_offsets_ns: f64,
+    /// Successive differences, of which none is taken across a gap.
+    differences: usize,
+    large_differences: usize,
+    /// In ms².
+    squared_differences: f64,
 }
 
-/// None is taken across a gap.
-fn successive_differences(beats: &[Beat]) -> impl Iterator<Item = Time> {
-    beats
-        .windows(2)
-        .filter(|pair| pair[1].follows(&pair[0]))
-        .filter_map(|pair| Some(pair[1].rr? - pair[0].rr?))
+impl Sums {
+    fn of(beats: &[Beat]) -> Self {
+        let mut sums = Self {
+            first: beats.iter().find_map(Beat::usable_rr).unwrap_or_default(),
+            ..Self::default()
+        };
+        let mut last = None;
+        for beat in beats {
+            let Some(rr) = beat.usable_rr() else {
+                last = None;
+                continue;
+            };
+            let offset = rr - sums.first;
+            sums.intervals += 1;
+            sums.offsets += offset;
+            sums.squared_offsets_ns += (offset.0 as f64).powi(2);
+            if let Some((before, its_rr)) = last.replace((beat, rr))
+                && beat.joins(before, rr)
+            {
+                let difference = rr.0.abs_diff(its_rr.0);
+                sums.differences += 1;
+                sums.large_differences += usize::from(difference > NN50.0 as u64);
+                sums.squared_differences += Time(difference as i64).ms().powi(2);
+            }
+        }
+        sums
+    }
+
+    /// In ms.
+    fn mean_and_sd(&self) -> (f64, f64) {
+        let count = self.intervals as f64;
+        let mean = (self.first * self.intervals + self.offsets).ms() / count;
+        let squares = self.squared_offsets_ns / 1e12 - self.offsets.ms().powi(2) / count;
+        (mean, (squares / (count - 1.0)).sqrt())
+    }
 }

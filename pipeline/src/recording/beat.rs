@@ -103,6 +103,7 @@ impl Beat {
     }
 
     /// The interval, if it may enter a measure.
+    #[inline]
     pub fn usable_rr(&self) -> Option<Time> {
         match self.label {
             Label::Gap | Label::SetAside | Label::Noise => None,
@@ -122,9 +123,13 @@ impl Beat {
 
     /// Whether both intervals are usable, with no gap between them.
     pub(crate) fn follows(&self, before: &Self) -> bool {
-        before.usable_rr().is_some()
-            && self
-                .usable_rr()
-                .is_some_and(|rr| self.time - before.time - rr < Self::HIDDEN_GAP)
+        before.usable_rr().is_some() && self.usable_rr().is_some_and(|rr| self.joins(before, rr))
+    }
+
+    /// Whether its interval, which is given, reaches back to the beat before.
+    #[inline]
+    pub(crate) fn joins(&self, before: &Self, rr: Time) -> bool {
+        // A recording is too short for its times to overflow.
+        self.time.0 - before.time.0 - Self::HIDDEN_GAP.0 < rr.0
     }
 }

@@ -7,8 +7,6 @@ pub(crate) mod clock;
 pub(crate) mod earlier;
 mod edit;
 
-use rayon::prelude::*;
-
 pub use self::beat::{Beat, Label, Shape};
 pub use self::breath::Breath;
 pub use self::channel::Channel;
@@ -18,7 +16,7 @@ pub use self::earlier::EarlierReading;
 pub use self::edit::Edit;
 use crate::error::{InputError, Result};
 use crate::limits::LONGEST_RECORDING;
-use crate::numeric::{MANY, positions, tabulate};
+use crate::numeric::positions;
 use crate::time::{Span, Time};
 
 /// A note made at a moment, or for a stretch, of a recording.
@@ -98,31 +96,13 @@ impl Recording {
     }
 
     pub(crate) fn from_list(intervals: &[Option<Time>]) -> Result<Self> {
-        let mut beats = tabulate(intervals.len() + 1, |row| {
-            Beat::new(
-                Time::ZERO,
-                row.checked_sub(1).and_then(|own| intervals[own]),
-            )
+        let mut time = Time::ZERO;
+        let later = intervals.iter().map(|&rr| {
+            time += rr.unwrap_or_default();
+            Beat::new(time, rr)
         });
-        let lengths = beats
-            .par_chunks(MANY)
-            .map(|some| some.iter().filter_map(|beat| beat.rr).sum());
-        let starts = lengths
-            .collect::<Vec<Time>>()
-            .into_iter()
-            .scan(Time::ZERO, |end, length| {
-                Some(std::mem::replace(end, *end + length))
-            });
-        beats
-            .par_chunks_mut(MANY)
-            .zip(starts.collect::<Vec<_>>())
-            .for_each(|(some, mut time)| {
-                for beat in some {
-                    time += beat.rr.unwrap_or_default();
-                    beat.time = time;
-                }
-            });
-        Self::new(beats)
+        let first = Beat::new(Time::ZERO, None);
+        Self::new([first].into_iter().chain(later).collect())
     }
 
     /// The times of successive beats.

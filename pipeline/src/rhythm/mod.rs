@@ -38,8 +38,7 @@ impl Series {
             else {
                 continue;
             };
-            let follows = series.rows.last() == Some(&(row - 1))
-                && beat.time - beats[row - 1].time - rr < Beat::HIDDEN_GAP;
+            let follows = series.rows.last() == Some(&(row - 1)) && beat.joins(&beats[row - 1], rr);
             stretch += u32::from(!follows);
             series.rows.push(row);
             series.ms.push(rr.ms());

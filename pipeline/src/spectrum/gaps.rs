@@ -1,8 +1,10 @@
 //! The stretches in which a series has no values, and the straight lines that cross them.
 
+use std::ops::Range;
+
 use crate::beats::Beats;
 use crate::method::{GapBridge, Method};
-use crate::numeric::{around, mean, median, positions};
+use crate::numeric::{around, in_stretches, mean, median, positions};
 use crate::recording::{Beat, Channel};
 use crate::time::{Span, Time};
 
@@ -26,23 +28,26 @@ impl Gaps {
             return Self::default();
         }
         let beats = beats.all();
-        let gap_before = |row: usize| {
-            let (beat, rr) = (&beats[row], beats[row].usable_rr()?);
-            let before = beats[..row]
-                .iter()
-                .rfind(|before| before.usable_rr().is_some())?;
-            let span = Span {
-                start: before.time,
-                end: beat.time,
-            };
-            (span.length() * 2 > rr * 3 && !method.correction.has_replaced(beat)).then_some(span)
+        let is_usable = |beat: &&Beat| beat.usable_rr().is_some();
+        let gaps_in = |rows: Range<usize>| {
+            let mut gaps = Vec::new();
+            let mut before = beats[..rows.start].iter().rfind(is_usable);
+            for beat in &beats[rows] {
+                let Some(rr) = beat.usable_rr() else { continue };
+                let Some(start) = before.replace(beat).map(|before| before.time) else {
+                    continue;
+                };
+                let lacks_half = beat.time.0 - start.0 - rr.0 > rr.0 / 2;
+                if lacks_half && !method.correction.has_replaced(beat) {
+                    gaps.push(Span {
+                        start,
+                        end: beat.time,
+                    });
+                }
+            }
+            gaps
         };
-        Self(
-            positions(beats.len(), |row| gap_before(row).is_some())
-                .into_iter()
-                .filter_map(gap_before)
-                .collect(),
-        )
+        Self(in_stretches(beats.len(), gaps_in).concat())
     }
 
     pub fn of_channel(channel: &Channel, method: &Method) -> Self {
