@@ -37,10 +37,13 @@ WAYS := git crates wheel
 test-install:
 	tests/install.sh $(WAYS)
 
+# With AVX2=1, the peers and the C library do without AVX-512, as vagal always does.
+AVX2_ALONE := NPY_ENABLE_CPU_FEATURES=X86_V3 OPENBLAS_CORETYPE=Haswell \
+  GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX512F,-AVX512VL,-AVX512BW,-AVX512DQ,-AVX512CD
 bench: build needs-data
 	python3 -m venv target/peers
-	target/peers/bin/pip install --quiet neurokit2 scipy sleepecg wfdb
-	OMP_NUM_THREADS=1 target/peers/bin/python scripts/bench.py $(VAGAL) "$(DATA)"
+	target/peers/bin/pip install --quiet 'numpy>=2.4' neurokit2 scipy sleepecg wfdb
+	$(if $(AVX2),$(AVX2_ALONE)) OMP_NUM_THREADS=1 target/peers/bin/python scripts/bench.py $(VAGAL) "$(DATA)" $(PARTS)
 
 scale: build needs-data
 	python3 scripts/scale.py $(VAGAL) "$(DATA)"

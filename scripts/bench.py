@@ -1,6 +1,6 @@
 """vagal beside its peers, on the same files and one core; and then on two cores beside one.
 
-Usage: bench.py VAGAL DATA
+Usage: bench.py VAGAL DATA [peers] [cores]
 vagal is timed as a whole process, reading included. A peer is timed on arrays that are already in memory.
 Exits 1 if a target is missed.
 """
@@ -27,6 +27,7 @@ from scipy import fft, interpolate, signal
 Floats = NDArray[np.float64]
 CORES = sorted(os.sched_getaffinity(0))
 RATE_HZ, WINDOW, EPOCH_S = 4, 512, 300
+VECTOR_NAMES = {"X86_V3": "AVX2", "X86_V4": "AVX-512"}
 DAY_OF_ECG = """format = 1
 groups = [{ size = 1 }]
 states.rest = { mean_rr = 850, lf = 900, hf = 600 }
@@ -97,28 +98,28 @@ def beside_peers(vagal: str, day: Path, records: list[Path]) -> bool:
             hrv(vagal, day, "--every", "5min"),
             f"NeuroKit2 {neurokit2.__version__}",
             partial(epochs_by_neurokit, stamps, intervals),
-            100,
+            0,
         ),
         (
             "the same",
             hrv(vagal, day, "--every", "5min"),
             "NeuroKit2, resampling at 4 Hz and not its own 100",
             partial(epochs_by_neurokit, stamps, intervals, interpolation_rate=RATE_HZ),
-            0,
+            250,
         ),
         (
-            "a day of RR, STFT at every sample",
+            "a day of RR, the mean STFT of every 5 min",
             hrv(vagal, day, "--every", "5min", "--spectrum", "stft", "--window", str(WINDOW)),
             "SciPy's real FFT",
             partial(stft_by_scipy, series),
-            10,
+            20,
         ),
         (
             f"R peaks in {len(records)} records",
             hrv(vagal, *records, "--channel", "1"),
             f"SleepECG {sleepecg.__version__}",
             lambda: [sleepecg.detect_heartbeats(lead.p_signal[:, 0], lead.fs, backend="c") for lead in leads],
-            1,
+            2,
         ),
     ]
     print("| work | vagal | peer | its time | ratio | target |\n| --- | --: | --- | --: | --: | --: |")
@@ -154,17 +155,27 @@ def on_two_cores(vagal: str, days: list[Path], folder: Path) -> bool:
     return holds
 
 
-def main(vagal: str, data: Path) -> int:
+def processor() -> str:
+    """Its name, and the widest vectors that NumPy has been allowed. vagal's are never wider than AVX2."""
+    facts = Path("/proc/cpuinfo").read_text().splitlines()
+    names = (fact.partition(":")[2].strip() for fact in facts if fact.startswith("model name"))
+    vectors = np.show_config("dicts")["SIMD Extensions"]
+    widest = [*vectors["baseline"], *vectors.get("found", [])][-1]
+    return f"{next(names, platform.machine())}, {len(CORES)} cores, vectors up to {VECTOR_NAMES.get(widest, widest)}"
+
+
+def main(vagal: str, data: Path, parts: list[str]) -> int:
     warnings.simplefilter("ignore")
     days = sorted(data.glob("holter/nsr2db/*.txt")) + sorted(data.glob("holter/chf2db/*.txt"))
-    print(f"{platform.platform()}, {len(CORES)} cores\n")
+    print(f"{processor()}\n")
     with tempfile.TemporaryDirectory() as folder:
-        verdicts = [
-            beside_peers(vagal, days[0], sorted(data.glob("mitdb/*.hea"))),
-            on_two_cores(vagal, days, Path(folder)),
-        ]
+        benchmarks = {
+            "peers": partial(beside_peers, vagal, days[0], sorted(data.glob("mitdb/*.hea"))),
+            "cores": partial(on_two_cores, vagal, days, Path(folder)),
+        }
+        verdicts = [benchmarks[part]() for part in parts or benchmarks]
     return int(not all(verdicts))
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], Path(sys.argv[2])))
+    sys.exit(main(sys.argv[1], Path(sys.argv[2]), sys.argv[3:]))
