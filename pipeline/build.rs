@@ -20,6 +20,12 @@ fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
     add(Path::new("src"), &mut hasher)?;
     println!("cargo::rerun-if-changed=src");
+    // The versions of the dependencies, where the crate is built in its workspace.
+    let lock = Path::new("../Cargo.lock");
+    if lock.is_file() {
+        add(lock, &mut hasher)?;
+        println!("cargo::rerun-if-changed={}", lock.display());
+    }
     println!("cargo::rustc-env=SOURCE_HASH={:x}", hasher.finish());
     Ok(())
 }

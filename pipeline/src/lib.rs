@@ -48,7 +48,7 @@ mod verdict;
 
 pub use account::Account;
 pub use beats::{Beats, Quality};
-pub use cache::Cache;
+pub use cache::{Cache, CacheKey, Sources};
 pub use error::InputError;
 pub use formats::{
     BeatValues, BreathingSignal, Content, Part, ReadOptions, Signal, Unit, Waveform, open,

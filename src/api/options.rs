@@ -57,5 +57,6 @@ impl Options {
         self.results_folder
             .as_deref()
             .map_or_else(Cache::none, folder::cache)
+            .for_one_run()
     }
 }

@@ -131,7 +131,7 @@ impl Session {
         }
         let is_whole_run = depth == Depth::Measure && problems.is_empty();
         let varied = match &results {
-            Some(results) if is_whole_run => sensitivity::run(study, source, &results.analyses),
+            Some(results) if is_whole_run => sensitivity::run(study, &cohort, &results.analyses),
             _ => Default::default(),
         };
         Outcome {

@@ -1,7 +1,6 @@
 //! Running a study under each variant of its methods, and following every test through them.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
 
 use vagal_pipeline::Column;
 use vagal_stats::EffectKind;
@@ -11,7 +10,7 @@ use crate::analysis::results::Results;
 use crate::analysis::sentence::effect_names;
 use crate::analysis::{ALPHA, Analysed, Cell};
 use crate::base::Problems;
-use crate::cohort::{Cohort, Depth, Source};
+use crate::cohort::{Cohort, Depth};
 use crate::study::Study;
 
 /// One test of the study, and what became of it.
@@ -233,7 +232,7 @@ fn tests(analyses: &[Analysed]) -> Vec<([String; 4], Tested)> {
     tests
 }
 
-pub fn run(study: &Study, source: &Arc<Source>, analyses: &[Analysed]) -> Vec<Tested> {
+pub fn run(study: &Study, cohort: &Cohort, analyses: &[Analysed]) -> Vec<Tested> {
     if study.sensitivity.variants.is_empty() {
         return Vec::new();
     }
@@ -242,10 +241,9 @@ pub fn run(study: &Study, source: &Arc<Source>, analyses: &[Analysed]) -> Vec<Te
         .map(|analysed| analysed.analysis.clone())
         .collect();
     let mut followed = tests(analyses);
-    for variant in study.variants() {
+    for (variant, cohort) in cohort.variants(study) {
         // What a variant cannot compute shows as a test with no result.
         let mut problems = Problems::default();
-        let cohort = Cohort::gather(&variant, source, Depth::Measure, &mut problems);
         let results = Results::compute(&variant, &specs, &cohort, Depth::Measure, &mut problems);
         let found: HashMap<_, _> = results
             .iter()

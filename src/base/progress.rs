@@ -8,7 +8,8 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Progress<'a> {
-    /// So many files are done. The count starts again for each variant of a sensitivity run.
+    /// So many files are done. In a sensitivity run the count starts again to measure the
+    /// variants, and then for each of them.
     Files {
         /// The files that have been read and measured.
         done: usize,

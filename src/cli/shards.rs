@@ -60,14 +60,9 @@ pub fn compute(
         .enumerate()
         .filter(|(index, _)| Shard::of_file(*index, shard.count) == shard);
     let files: Vec<_> = share.map(|(_, file)| file.clone()).collect();
-    let forms = forms(&session.study);
-    let process = |study: &Study| {
-        let mut cohort = all.with_files(study, files.clone());
-        cohort.process(study, Depth::Measure);
-        cohort
-    };
-    let cohort = process(&forms[0]);
-    forms[1..].iter().for_each(|variant| drop(process(variant)));
+    let mut cohort = all.with_files(&session.study, files.clone());
+    cohort.process(&session.study, Depth::Measure);
+    cohort.variants(&session.study).for_each(drop);
     if let Some(error) = source.cache.fault() {
         return Err(Problem::new(
             format!("the cache cannot be written: {error}"),
@@ -75,6 +70,7 @@ pub fn compute(
         )
         .into());
     }
+    let forms = forms(&session.study);
     let work = cohort.work_on(&forms);
     for entry @ (_, file) in &files {
         if keep_going || cohort.failed.iter().all(|failed| failed.file != file.name) {

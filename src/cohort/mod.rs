@@ -18,6 +18,7 @@ mod stacked;
 mod tables;
 mod time_logs;
 mod unedited;
+mod variants;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -92,8 +93,6 @@ pub struct Processed {
     pub subject: String,
     /// Its other factors.
     pub levels: Vec<(String, String)>,
-    /// Its subject and levels as the data spell them.
-    written_levels: Vec<(String, String)>,
     pub span: Span,
     pub quality: Option<Quality>,
     /// Each names a row of its diary, by file and line.

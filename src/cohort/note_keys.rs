@@ -1,6 +1,6 @@
 //! Matching the rows of a shared file of notes to recordings, where levels are renamed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::Cohort;
 use crate::study::Study;
@@ -48,6 +48,15 @@ impl<'a> NoteKeys<'a> {
         let levels = self.factors.iter().zip(written);
         levels
             .map(|(factor, level)| self.cohort.renamer.level(factor, level))
+            .collect()
+    }
+
+    /// The renamed keys that the files spell in several ways. Beside the study file, only these
+    /// bear on [`Self::key`].
+    pub fn ambiguous(&self) -> BTreeSet<&Vec<String>> {
+        let keys = self.spellings.iter();
+        keys.filter(|(_, spellings)| spellings.len() > 1)
+            .map(|(key, _)| key)
             .collect()
     }
 

@@ -28,7 +28,7 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub(super) fn new(study: &Study, origin: Origin, plan: &Plan, recording: &Recording) -> Self {
+    pub(super) fn new(study: &Study, origin: &Origin, plan: &Plan, recording: &Recording) -> Self {
         let (phases, failed_phase) = match plan.phases(recording) {
             Ok(phases) => (phases, None),
             Err(_) => first_phases(study, origin.set, recording),
@@ -38,7 +38,7 @@ impl Outline {
         Self {
             set: origin.set,
             file: origin.file.name.clone(),
-            label: super::label(origin.subject, origin.levels),
+            label: super::label(&origin.subject, &origin.levels),
             span: recording.span(),
             simulated: recording.simulated,
             events: recording.events.clone(),

@@ -27,6 +27,18 @@ struct TimeLog {
 /// A recording's row in each of its logs, where it has one.
 pub struct LogRows<'a>(Vec<(&'a TimeLog, Option<usize>)>);
 
+/// The subject table, if the recordings' protocol may take times from it.
+fn subject_log<'a>(study: &'a Study, set: &RecordingSet) -> Option<&'a TableFile> {
+    let uses_log = study.protocol_of(set)?.protocol.uses_log();
+    study.subjects.as_ref().filter(|_| uses_log)
+}
+
+/// The files that [`TimeLogs`] reads for these recordings.
+pub fn log_files<'a>(study: &'a Study, set: &'a RecordingSet) -> impl Iterator<Item = &'a Name> {
+    let times = set.times.iter().map(|log| &log.file);
+    times.chain(subject_log(study, set).map(|table| &table.file))
+}
+
 impl TimeLogs {
     pub fn read(study: &Study, source: &Source) -> Self {
         let logs_of = |set: &RecordingSet| -> Result<Vec<TimeLog>> {
@@ -35,10 +47,7 @@ impl TimeLogs {
                 let log = TimeLog::of_recordings(file, set, source);
                 logs.push(log.map_err(|problem| problem.at(&file.file.place))?);
             }
-            let uses_log = study
-                .protocol_of(set)
-                .is_some_and(|spec| spec.protocol.uses_log());
-            if let Some(file) = study.subjects.as_ref().filter(|_| uses_log) {
+            if let Some(file) = subject_log(study, set) {
                 logs.push(TimeLog::open(file, source)?);
             }
             Ok(logs)
@@ -140,6 +149,11 @@ impl TimeLog {
 }
 
 impl LogRows<'_> {
+    /// The number of the row in each log.
+    pub fn numbers(&self) -> Vec<Option<usize>> {
+        self.0.iter().map(|(_, row)| *row).collect()
+    }
+
     /// The cells by their columns' names, for `{column}` in other keys.
     pub fn cells(&self) -> Vec<(String, String)> {
         let mut cells = Vec::new();

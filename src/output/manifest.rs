@@ -38,7 +38,7 @@ pub fn describe(study: &Study, analyses: &[Analysis], study_text: &str, cohort: 
     let inputs: BTreeMap<&String, Option<String>> = cohort
         .inputs
         .par_iter()
-        .map(|(name, path)| (name, cache.sha256(path).ok()))
+        .map(|(name, path)| (name, cache.sha256_as_read(path).ok()))
         .collect();
     json!({
         "program": "vagal",

@@ -10,7 +10,7 @@ use crate::workspace::{Workspace, beats, wave};
 
 const RUN: &str = "run study.toml";
 
-fn files(folder: &Path) -> Vec<PathBuf> {
+pub fn files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder)
         .into_iter()
         .flatten()
@@ -26,7 +26,7 @@ fn files(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-fn results(folder: &Workspace, out: &str) -> BTreeMap<PathBuf, Vec<u8>> {
+pub fn results(folder: &Workspace, out: &str) -> BTreeMap<PathBuf, Vec<u8>> {
     let root = folder.path(out);
     let named = files(&root).into_iter().map(|path| {
         (

@@ -4,6 +4,7 @@ mod acquisition;
 mod agreement;
 mod analyses;
 mod cache;
+mod cache_changes;
 mod cluster;
 mod diaries;
 mod docs;

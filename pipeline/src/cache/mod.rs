@@ -1,28 +1,27 @@
 //! Keeping what was computed, by content, settings and the program's version.
 
+mod hashes;
+mod key;
+mod signals;
+mod sources;
+mod state;
 mod store;
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sha2::{Digest, Sha256};
 
-use self::store::{Store, key};
-use crate::error::{InputError, Result};
-use crate::formats::{Part, ReadOptions};
-use crate::memo::Memo;
+use self::hashes::Hashes;
+pub use self::key::CacheKey;
+pub use self::sources::Sources;
+use self::store::{Folder, Memory, Store};
+use crate::error::Result;
 use crate::plan::{Measured, Plan};
-use crate::read::read_through;
 use crate::recording::Recording;
-
-/// A smaller file is hashed anew each time.
-const LARGE_FILE: u64 = 1 << 24;
-/// A file that changed this lately could change again within one tick of a coarse clock.
-const SETTLED: Duration = Duration::from_secs(5);
 
 /// A folder of results that any number of processes can share. It may be removed at any time.
 ///
@@ -36,210 +35,141 @@ const SETTLED: Duration = Duration::from_secs(5);
 /// assert!(cache.run(&plan, &recording)?.recalled);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Debug)]
-pub struct Cache(Option<Store>);
+#[derive(Debug, Clone)]
+pub struct Cache {
+    store: Option<Arc<Store>>,
+    hashes: Arc<Hashes>,
+    is_for_one_run: bool,
+}
 
 impl Cache {
     /// In a folder, which is made when it is first needed.
     pub fn at(folder: impl Into<PathBuf>) -> Self {
-        Self(Some(Store::new(folder.into())))
+        Self {
+            store: Some(Arc::new(Store::Folder(Folder::new(folder.into())))),
+            ..Self::none()
+        }
     }
 
     /// One that keeps nothing.
     pub fn none() -> Self {
-        Self(None)
+        Self {
+            store: None,
+            hashes: Arc::default(),
+            is_for_one_run: false,
+        }
     }
 
-    /// As [`crate::read_each`], but the beats of a waveform are sought only once.
-    pub fn read_each(&self, path: &Path, options: &ReadOptions) -> Result<Vec<Part>> {
-        read_through(path, options, self)
+    /// This cache; or, if it keeps nothing, one that keeps up to so many bytes in memory.
+    #[must_use]
+    pub fn or_in_memory(mut self, bytes: usize) -> Self {
+        let in_memory = || Arc::new(Store::Memory(Memory::new(bytes)));
+        self.store.get_or_insert_with(in_memory);
+        self
+    }
+
+    /// For a cache that is dropped after one run. On a file system with no time of last change, it
+    /// hashes a file once, and then goes by its size and its time of modification.
+    #[must_use]
+    pub fn for_one_run(mut self) -> Self {
+        self.is_for_one_run = true;
+        self
     }
 
     /// As [`Plan::run`], but only once for the same beats, notes and settings.
     pub fn run(&self, plan: &Plan, recording: &Recording) -> Result<Measured> {
-        let Some(store) = &self.0 else {
+        if self.keeps_nothing() {
             return plan.run(recording);
-        };
-        // Every field is named, so that a new one cannot be forgotten here.
-        let Recording {
-            beats,
-            clock,
-            shifts,
-            logged,
-            channels,
-            events,
-            periods,
-            diary_remarks: _,
-            breaths,
-            span,
-            earlier: _,
-            ecg: _,
-            pulse: _,
-            format: _,
-            device: _,
-            rate_hz: _,
-            companions: _,
-            notes: _,
-            simulated: _,
-        } = recording;
-        let key = key(&(
-            "epochs",
-            plan.fingerprint(),
-            format!("{clock:?} {events:?} {logged:?}"),
-            beats,
-            shifts,
-            channels,
-            periods,
-            breaths,
-            span,
-        ));
-        if let Some(measured) = store.get(&key) {
+        }
+        let recording_key = CacheKey::of_recording(recording);
+        let key = CacheKey::of(&("epochs", plan.fingerprint(), recording_key));
+        if let Some(measured) = self.get(&key) {
             return Ok(Measured {
                 recalled: true,
                 ..measured
             });
         }
         plan.run(recording)
-            .inspect(|measured| store.put(&key, measured))
+            .inspect(|measured| self.put(&key, measured))
     }
 
-    /// A file's SHA-256. On Unix, a large file is read again only if its inode has changed in any
-    /// way.
+    /// The value under a key, unless there is none or it is damaged.
+    pub fn get<T: DeserializeOwned>(&self, key: &CacheKey) -> Option<T> {
+        self.store.as_ref()?.get(key)
+    }
+
+    /// Keeps a value, if it can. See [`Cache::fault`].
+    pub fn put(&self, key: &CacheKey, value: &impl Serialize) {
+        self.store.iter().for_each(|store| store.put(key, value));
+    }
+
+    /// Whether anything is under a key. [`Cache::prune`] then spares it.
+    pub fn holds(&self, key: &CacheKey) -> bool {
+        self.store.iter().any(|store| store.holds(key))
+    }
+
+    /// Whether it is [`Cache::none`].
+    pub fn keeps_nothing(&self) -> bool {
+        self.store.is_none()
+    }
+
+    /// Whether it has kept all that it was given so far.
+    pub fn has_room(&self) -> bool {
+        self.store.iter().any(|store| store.has_room())
+    }
+
+    /// A file's SHA-256. The file is read unless its size, times and inode prove it unchanged.
     pub fn sha256(&self, path: &Path) -> io::Result<String> {
-        let before = State::of(path)?;
-        let has_settled = before
-            .changed
-            .and_then(|changed| changed.1.elapsed().ok())
-            .is_some_and(|age| age > SETTLED);
-        let Some(store) = self
-            .0
-            .as_ref()
-            .filter(|_| before.size >= LARGE_FILE && has_settled)
-        else {
-            return sha256(path);
-        };
-        let key = key(&("sha256", path.canonicalize()?.as_os_str(), before));
-        if let Some(hash) = store.get(&key) {
-            return Ok(hash);
+        if !path.is_file() {
+            return hashes::sha256(path);
         }
-        let hash = sha256(path)?;
-        if State::of(path)? == before {
-            store.put(&key, &hash);
-        }
-        Ok(hash)
+        Ok(self.version(path)?.content.sha256)
+    }
+
+    /// As [`Cache::sha256`], but of the file as it was when this cache first took its [`Sources`].
+    pub fn sha256_as_read(&self, path: &Path) -> io::Result<String> {
+        let first = lock(&self.hashes.first).get(path).cloned();
+        first.map_or_else(|| self.sha256(path), Ok)
     }
 
     /// Notes that some work, which the text describes, has been done on a file as it now is.
     pub fn mark(&self, path: &Path, work: &str) {
-        self.0
-            .iter()
-            .zip(mark_key(path, work))
-            .for_each(|(store, key)| store.put(&key, &()));
+        if let Some(key) = mark_key(path, work) {
+            self.put(&key, &());
+        }
     }
 
     /// Whether [`Cache::mark`] has noted that, and the file's size and time are still the same.
     pub fn is_marked(&self, path: &Path, work: &str) -> bool {
-        self.0
-            .iter()
-            .zip(mark_key(path, work))
-            .any(|(store, key)| store.get::<()>(&key).is_some())
+        mark_key(path, work).is_some_and(|key| self.get::<()>(&key).is_some())
     }
 
     /// The first failure to keep something. No result is the worse for it.
     pub fn fault(&self) -> Option<&io::Error> {
-        self.0.as_ref()?.fault.get()
+        self.folder()?.fault.get()
     }
 
     /// Removes what this cache has not been asked for, if it was written at least so long ago.
     pub fn prune(&self, age: Duration) {
-        self.0.iter().for_each(|store| store.prune(age));
-    }
-}
-
-impl Memo for Cache {
-    fn derived_from<T: Serialize + DeserializeOwned>(
-        &self,
-        files: &[&Path],
-        settings: &str,
-        compute: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        let Some(store) = &self.0 else {
-            return compute();
-        };
-        let states = || {
-            files
-                .iter()
-                .map(|path| State::of(path).ok())
-                .collect::<Vec<_>>()
-        };
-        let before = states();
-        let hash = |path: &&Path| {
-            self.sha256(path)
-                .map_err(|error| InputError::unreadable(path, &error))
-        };
-        let key = key(&(
-            "signals",
-            files.iter().map(hash).collect::<Result<Vec<_>>>()?,
-            settings,
-        ));
-        if let Some(value) = store.get(&key) {
-            return Ok(value);
-        }
-        let value = compute()?;
-        if states() != before {
-            return Err(InputError::new(
-                "the file changed while it was read",
-                "run again once it is complete",
-            ));
-        }
-        store.put(&key, &value);
-        Ok(value)
-    }
-}
-
-fn mark_key(path: &Path, work: &str) -> Option<String> {
-    let State { size, modified, .. } = State::of(path).ok()?;
-    Some(key(&("mark", work, size, modified)))
-}
-
-/// What the file system says of a file.
-#[derive(Clone, Copy, PartialEq, Serialize)]
-struct State {
-    size: u64,
-    modified: Option<SystemTime>,
-    /// The inode and the time of its last change, which no program can set back.
-    changed: Option<(u64, SystemTime)>,
-}
-
-impl State {
-    fn of(path: &Path) -> io::Result<Self> {
-        let metadata = path.metadata()?;
-        #[cfg(unix)]
-        let changed = {
-            use std::os::unix::fs::MetadataExt;
-            let since = Duration::new(metadata.ctime().max(0) as u64, metadata.ctime_nsec() as u32);
-            Some((metadata.ino(), SystemTime::UNIX_EPOCH + since))
-        };
-        #[cfg(not(unix))]
-        let changed = None;
-        let modified = metadata
-            .modified()
-            .ok()
-            .filter(|time| *time >= SystemTime::UNIX_EPOCH);
-        Ok(Self {
-            size: metadata.len(),
-            modified,
-            changed,
-        })
-    }
-}
-
-fn sha256(path: &Path) -> io::Result<String> {
-    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(format!("{:x}", hasher.finalize())),
-            count => hasher.update(&buffer[..count]),
+        if let Some(folder) = self.folder() {
+            folder.prune(age);
         }
     }
+
+    fn folder(&self) -> Option<&Folder> {
+        match self.store.as_deref()? {
+            Store::Folder(folder) => Some(folder),
+            Store::Memory(_) => None,
+        }
+    }
+}
+
+fn mark_key(path: &Path, work: &str) -> Option<CacheKey> {
+    let metadata = path.metadata().ok()?;
+    let modified = metadata.modified().ok().and_then(state::since_1970);
+    Some(CacheKey::of(&("mark", work, metadata.len(), modified)))
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -50,7 +50,7 @@ pub fn open(path: &Path, options: &ReadOptions) -> Result<Content> {
 }
 
 /// The first bytes of a file, or of the file that a gzip holds.
-fn head(path: &Path) -> Result<Vec<u8>> {
+pub(super) fn head(path: &Path) -> Result<Vec<u8>> {
     let mut head = Vec::new();
     File::open(path)
         .and_then(|file| file.take(HEAD).read_to_end(&mut head))

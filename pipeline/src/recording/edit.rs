@@ -1,5 +1,6 @@
 //! A user's own changes to a recording's beats and phases.
 
+use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{Beat, Label, Pulse, Recording};
@@ -19,7 +20,7 @@ const SAME_BEAT: Time = Time(20 * Time::MILLISECOND.0);
 /// assert_eq!(recording.beats()[2].rr, Some(Time::from_ms(800.0)));
 /// # Ok::<(), vagal_pipeline::InputError>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Edit {
     /// A beat at this time.

@@ -138,6 +138,11 @@ impl Exceptions {
             .filter(move |entry| entry.concerns(candidate))
     }
 
+    /// Whether any exception is about this file or recording.
+    pub(super) fn concern(&self, candidate: Candidate) -> bool {
+        self.concerning(candidate).next().is_some()
+    }
+
     fn offer(&self, candidate: Candidate) {
         let mut offered = lock(&self.offered);
         offered.files.insert(candidate.file.into());

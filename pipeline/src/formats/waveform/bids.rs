@@ -12,20 +12,25 @@ use crate::formats::device_name;
 use crate::text::{TextOptions, gzip, read_text};
 
 pub(super) fn open(path: &Path) -> Option<Result<Waveform>> {
-    let name = path.file_name()?.to_string_lossy();
-    let stem = name.split('.').next().unwrap_or_default();
-    if name.trim_end_matches(".gz").ends_with("_physio.tsv") {
-        return Some(read(path, stem));
+    if has_its_name(path) {
+        return Some(read(path));
     }
     // Any other gzip is BIDS only if it is described as that.
     gzip::is_packed(path)
-        .then(|| read(path, stem))
+        .then(|| read(path))
         .filter(Result::is_ok)
+}
+
+pub(super) fn has_its_name(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.trim_end_matches(".gz").ends_with("_physio.tsv")
 }
 
 /// By the inheritance principle: those whose names have no part that the data's lacks, the most
 /// general first.
-fn sidecars(path: &Path, stem: &str) -> Vec<PathBuf> {
+pub(super) fn sidecars(path: &Path) -> Vec<PathBuf> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let stem = name.split('.').next().unwrap_or_default();
     let parts: Vec<&str> = stem.split('_').collect();
     let applies = |file: &PathBuf| {
         let own = file
@@ -58,8 +63,8 @@ fn sidecars(path: &Path, stem: &str) -> Vec<PathBuf> {
     found
 }
 
-fn read(path: &Path, stem: &str) -> Result<Waveform> {
-    let (companions, mut about) = (sidecars(path, stem), Map::new());
+fn read(path: &Path) -> Result<Waveform> {
+    let (companions, mut about) = (sidecars(path), Map::new());
     for file in &companions {
         let own: Map<String, Value> =
             serde_json::from_str(&read_text(file, &TextOptions::default())?)

@@ -5,6 +5,7 @@ mod bids;
 mod biosemi;
 mod brainvision;
 mod columns;
+pub(super) mod companions;
 mod decimal_mark;
 mod edf;
 mod empatica;

@@ -41,7 +41,7 @@ pub(super) fn open_beside(path: &Path) -> Option<Result<Waveform>> {
         .then(|| record(&header))
 }
 
-fn beside(path: &Path, name: &str) -> Result<PathBuf> {
+pub(super) fn beside(path: &Path, name: &str) -> Result<PathBuf> {
     if !Path::new(name)
         .components()
         .all(|part| matches!(part, Component::Normal(_)))

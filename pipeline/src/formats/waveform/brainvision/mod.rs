@@ -16,6 +16,8 @@ use crate::text::plain_name;
 
 /// Enough for the line that names the format.
 const OPENING_BYTES: usize = 80;
+/// The keys of a header that name other files.
+const FILE_KEYS: [&str; 2] = ["DataFile", "MarkerFile"];
 
 #[derive(Debug)]
 struct BrainVision {
@@ -24,22 +26,43 @@ struct BrainVision {
     resumes: Vec<(u64, f64)>,
 }
 
-/// The samples and the markers each stand for the header beside them that names them.
-pub(super) fn open(path: &Path, head: &[u8]) -> Option<Result<Waveform>> {
+pub(super) fn is_header(head: &[u8]) -> bool {
     let opening = plain_name(&String::from_utf8_lossy(
         &head[..head.len().min(OPENING_BYTES)],
     ));
-    if opening.starts_with("brainvision") && opening.contains("headerfile") {
+    opening.starts_with("brainvision") && opening.contains("headerfile")
+}
+
+/// The samples and the markers each stand for the header beside them that names them.
+pub(super) fn open(path: &Path, head: &[u8]) -> Option<Result<Waveform>> {
+    if is_header(head) {
         return Some(read(path));
     }
     let header = Some(path.with_extension("vhdr")).filter(|header| header.is_file())?;
     let settings = Settings::read(&header).ok()?;
     let names_it =
         |key| companion(&header, &settings, key, &mut Vec::new()).is_some_and(|file| file == path);
-    ["DataFile", "MarkerFile"]
-        .into_iter()
-        .any(names_it)
-        .then(|| read(&header))
+    FILE_KEYS.into_iter().any(names_it).then(|| read(&header))
+}
+
+/// Every file that a header's keys could stand for, whether or not it is there.
+pub(super) fn named_files(path: &Path) -> Vec<PathBuf> {
+    let Ok(header) = Settings::read(path) else {
+        return Vec::new();
+    };
+    let keys = FILE_KEYS.into_iter();
+    keys.filter_map(|key| candidates(path, &header, key))
+        .flat_map(|(_, files)| files)
+        .collect()
+}
+
+/// The name that a key gives, the file of that name, and the one that is named as the header is.
+fn candidates(path: &Path, header: &Settings, key: &str) -> Option<(String, [PathBuf; 2])> {
+    let name = header.text(COMMON, key)?.rsplit(['/', '\\']).next()?;
+    let name = name.replace("$b", &path.file_stem()?.to_string_lossy());
+    let named = path.with_file_name(&name);
+    let namesake = path.with_extension(named.extension().unwrap_or_default());
+    Some((name, [named, namesake]))
 }
 
 /// The file that a key names, which is sought only beside the header. People rename the three
@@ -50,10 +73,7 @@ fn companion(
     key: &str,
     notes: &mut Vec<String>,
 ) -> Option<PathBuf> {
-    let name = header.text(COMMON, key)?.rsplit(['/', '\\']).next()?;
-    let name = name.replace("$b", &path.file_stem()?.to_string_lossy());
-    let named = path.with_file_name(&name);
-    let namesake = path.with_extension(named.extension().unwrap_or_default());
+    let (name, [named, namesake]) = candidates(path, header, key)?;
     if namesake == named || !namesake.is_file() {
         return Some(named);
     }

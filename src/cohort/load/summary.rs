@@ -1,0 +1,103 @@
+//! What is known of a recording, whichever plan measures it.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use serde::{Deserialize, Serialize};
+use vagal_pipeline::{Edit, InputError, Plan, Recording, Span};
+
+use super::measuring::Measurement;
+use super::{Levels, Loader, Origin};
+use crate::cohort::Processed;
+use crate::cohort::oddities::likeness;
+use crate::study::edits::Target;
+
+/// Its fields are those of [`Processed`].
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Summary {
+    part: Levels,
+    edits: Vec<Edit>,
+    likeness: u64,
+    span: Span,
+    diary_remarks: Vec<String>,
+    notes: Vec<String>,
+    simulated: bool,
+    is_waveform: bool,
+    is_pulse_wave: bool,
+    format: String,
+    device: Option<String>,
+    rate_hz: Option<f64>,
+}
+
+impl Loader<'_> {
+    pub(super) fn summary(
+        &self,
+        recording: Recording,
+        target: Target,
+        edits: Vec<Edit>,
+    ) -> Summary {
+        let in_words = |remark: &InputError| {
+            let mut remark = remark.clone();
+            remark.file = remark.file.map(|path| self.input_name(&path).into());
+            remark.to_string()
+        };
+        Summary {
+            part: target.part,
+            edits,
+            likeness: likeness(&recording),
+            span: recording.span(),
+            diary_remarks: recording.diary_remarks.iter().map(in_words).collect(),
+            simulated: recording.simulated,
+            is_waveform: recording.is_from_waveform(),
+            is_pulse_wave: recording.pulse.is_some(),
+            format: recording.format.into(),
+            device: recording.device,
+            rate_hz: recording.rate_hz,
+            notes: recording.notes,
+        }
+    }
+}
+
+impl Summary {
+    /// `plan` is the recording's own, where exceptions change its phases.
+    pub fn processed(
+        self,
+        origin: &Origin,
+        measurement: Measurement,
+        plan: Option<Plan>,
+    ) -> Processed {
+        Processed {
+            set: origin.set,
+            file: origin.file.clone(),
+            target: Target::new(&origin.file.name, &self.part),
+            edits: self.edits,
+            recalled: measurement.recalled,
+            likeness: self.likeness,
+            subject: origin.subject.clone(),
+            levels: origin.levels.clone(),
+            span: self.span,
+            quality: measurement.quality,
+            diary_remarks: self.diary_remarks,
+            simulated: self.simulated,
+            is_waveform: self.is_waveform,
+            is_pulse_wave: self.is_pulse_wave,
+            format: format_name(self.format),
+            device: self.device,
+            rate_hz: self.rate_hz,
+            notes: self.notes,
+            epochs: measurement.epochs,
+            phases: measurement.phases,
+            plan: plan.map(Arc::new),
+        }
+    }
+}
+
+/// There are only a few formats, and each one's name is kept once.
+fn format_name(name: String) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = names.get(name.as_str()).copied();
+    let name = known.unwrap_or_else(|| name.leak());
+    names.insert(name);
+    name
+}
