@@ -20,15 +20,23 @@ pub(super) fn hop(width: usize) -> usize {
     (width / HOPS_IN_A_WINDOW).max(1)
 }
 
+fn single(centre: usize) -> Node {
+    Node {
+        centre,
+        weight: 1.0,
+    }
+}
+
+/// Each window for itself.
+pub(super) fn every(run: Range<usize>) -> impl Iterator<Item = Node> {
+    run.map(single)
+}
+
 /// In order, each a hop or one sample after the last. A run that is shorter than a window keeps all
 /// of its own, since a few at its ends could then outweigh the rest.
 pub(super) fn nodes(run: Range<usize>, width: usize) -> Vec<Node> {
-    let single = |centre: usize| Node {
-        centre,
-        weight: 1.0,
-    };
     if run.len() < width {
-        return run.map(single).collect();
+        return every(run).collect();
     }
     let hop = hop(width);
     let samples = hop as f64;
@@ -50,7 +58,7 @@ pub(super) fn nodes(run: Range<usize>, width: usize) -> Vec<Node> {
         };
     }
     nodes.push(last);
-    nodes.extend((last.centre + 1..run.end).map(single));
+    nodes.extend(every(last.centre + 1..run.end));
     nodes
 }
 

@@ -12,6 +12,9 @@ use crate::method::{Band, Method, Spectrum};
 
 /// Sliding starts afresh from an FFT this often, so that rounding cannot build up.
 const BLOCK: usize = 2048;
+/// A window's mean and trend are not tapered, so they jump as an artefact enters it. The bins below
+/// this one jump with them, and so need every window.
+const FIRST_SMOOTH_BIN: usize = 4;
 
 /// For the bins from one band to another.
 fn slider(method: &Method, low: Band, high: Band) -> Slider {
@@ -37,7 +40,11 @@ fn blocks(runs: &[Range<usize>]) -> Vec<Range<usize>> {
 pub(super) fn mean_density(series: &[f64], runs: &[Range<usize>], method: &Method) -> Density {
     let slider = slider(method, method.vlf.unwrap_or(method.lf), method.hf);
     let sum_block = |block: Range<usize>| {
-        let nodes = hops::nodes(block, slider.width);
+        let nodes = if slider.bins.start < FIRST_SMOOTH_BIN {
+            hops::every(block).collect()
+        } else {
+            hops::nodes(block, slider.width)
+        };
         let mut weights = nodes.iter().map(|node| node.weight);
         let mut sums = vec![0.0; slider.lanes()];
         slider.slide(series, nodes.iter().map(|node| node.centre), |squares| {
@@ -135,11 +142,11 @@ mod tests {
     fn the_mean_by_hops_is_within_a_thousandth_of_the_mean_of_every_window() {
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
         for case in 0..120 {
-            let width = [128, 250, 256, 512, 1024][case % 5];
+            let width = [256, 400, 512, 601, 1024][case % 5];
             let method = Method {
                 detrend: [Detrend::Linear, Detrend::Mean][case % 2],
                 window: Window::Samples(width),
-                vlf: Band::new(0.0, 0.04),
+                vlf: Band::new(0.0, 0.04).filter(|_| case % 3 == 0),
                 ..Method::default()
             };
             let count = random.random_range(width..3 * width);
