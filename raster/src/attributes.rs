@@ -120,12 +120,21 @@ impl<'a> Element<'a> {
         match (kind, &numbers(name, arguments.trim_end_matches(')'))?[..]) {
             ("translate", &[x, y]) => Ok(Transform::translation(x, y)),
             ("rotate", &[degrees]) => Ok(rotation(degrees)),
-            ("rotate", &[degrees, x, y]) => Ok(Transform::translation(-x, -y)
-                .then(&rotation(degrees))
-                .then(&Transform::translation(x, y))),
+            ("rotate", &[degrees, x, y]) => {
+                let about_origin = in_turn(Transform::translation(-x, -y), rotation(degrees));
+                Ok(about_origin.then_translate(x, y))
+            }
             _ => Err(unsupported(name, value)),
         }
     }
+}
+
+/// One transform and then another. `Transform::then` turns the first one's shift the wrong way.
+pub fn in_turn(first: Transform, second: Transform) -> Transform {
+    let along = second.transform_vector((first.xx, first.xy).into());
+    let down = second.transform_vector((first.yx, first.yy).into());
+    let origin = second.transform_point((first.x, first.y).into());
+    Transform::new(along.x, along.y, down.x, down.y, origin.x, origin.y)
 }
 
 fn unsupported(name: &str, value: &str) -> Error {

@@ -3,7 +3,7 @@
 use zeno::{Cap, Command, Fill, Join, PathBuilder, PathData, Stroke, Transform};
 
 use crate::Error;
-use crate::attributes::Element;
+use crate::attributes::{Element, in_turn};
 use crate::canvas::{Canvas, Ink};
 use crate::text::Typesetter;
 
@@ -26,7 +26,7 @@ impl Painter {
 
     /// `outer` leads from the coordinates around the element to pixels.
     pub fn paint(&mut self, element: Element, outer: Transform) -> Result<(), Error> {
-        let transform = element.transform()?.then(&outer);
+        let transform = in_turn(element.transform()?, outer);
         match element.name() {
             "svg" | "g" | "title" => {}
             "rect" => self.shape(element, &rectangle(element)?, transform)?,
@@ -77,7 +77,7 @@ impl Painter {
         };
         let (x, y) = (element.number("x")?, element.number("y")?);
         let start = Transform::translation(x - before_anchor, y);
-        self.shape(element, &line.outline, start.then(&transform))
+        self.shape(element, &line.outline, in_turn(start, transform))
     }
 }
 

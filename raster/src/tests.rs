@@ -79,6 +79,26 @@ fn text_stands_on_its_baseline_at_its_anchor() {
 }
 
 #[test]
+fn turned_text_keeps_its_anchor() {
+    for anchor in ["start", "middle", "end"] {
+        let text = |degrees: f32| {
+            let place = format!(r#"x="45" y="55" transform="rotate({degrees} 45 55)""#);
+            format!(r#"<text {place} text-anchor="{anchor}">HHH</text>"#)
+        };
+        let (area, (x, y)) = ink(&text(0.0));
+        let (along, down) = (x - 45.0, y - 55.0);
+        for degrees in [-90.0_f32, -45.0] {
+            let (sin, cos) = degrees.to_radians().sin_cos();
+            let centre = (
+                45.0 + along * cos - down * sin,
+                55.0 + along * sin + down * cos,
+            );
+            assert_ink(&text(degrees), area, centre);
+        }
+    }
+}
+
+#[test]
 fn only_other_scripts_are_lacking() {
     for style in ["", r#"font-weight="bold""#, r#"font-style="italic""#] {
         let lacks = |text: &str| {
