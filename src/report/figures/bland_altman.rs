@@ -15,7 +15,6 @@ use crate::report::{condition, heading_text};
 const MOST_DOTS: usize = 3000;
 const DOT: Pen = Pen::pale(5.0, 0.55);
 const NO_DIFFERENCE: Pen = Pen::pale(0.6, 0.6);
-const INTERVAL_GREY: &str = "#00000014";
 const LINE_WIDTH: f64 = 1.3;
 /// Ratios that span more than this factor are marked at powers of two.
 const WIDEST_EVEN_TICKS: f64 = 4.0;
@@ -93,7 +92,7 @@ fn panel(analysed: &Analysed, points: &Points, scale: &Scale) -> Canvas {
             (left, (scale.position)(low)),
             (right, (scale.position)(high)),
         ];
-        plot.boxes([corners], INTERVAL_GREY);
+        plot.band(corners);
     }
     plot.lines([vec![(left, 0.0), (right, 0.0)]], INK, NO_DIFFERENCE);
     let dots = points.subjects.iter().flatten();

@@ -12,6 +12,7 @@ pub const SIZE: (f64, f64) = (272.0, 216.0);
 /// The colour of the axes.
 pub const INK: &str = "#333333";
 
+const BAND_OPACITY: f64 = 0.1;
 const TICK_LENGTH: f64 = 4.0;
 /// From the y axis to its labels.
 const LABEL_DISTANCE: f64 = 7.0;
@@ -186,6 +187,23 @@ impl Plot {
 
     /// Filled boxes, each from one corner to the opposite one.
     pub fn boxes(&mut self, boxes: impl IntoIterator<Item = [(f64, f64); 2]>, colour: &str) {
+        if let Some(boxes) = self.filled(boxes, colour) {
+            self.canvas.add(boxes);
+        }
+    }
+
+    /// A box through which other bands show.
+    pub fn band(&mut self, corners: [(f64, f64); 2]) {
+        if let Some(band) = self.filled([corners], INK) {
+            self.canvas.add(band.set("fill-opacity", BAND_OPACITY));
+        }
+    }
+
+    fn filled(
+        &self,
+        boxes: impl IntoIterator<Item = [(f64, f64); 2]>,
+        colour: &str,
+    ) -> Option<Path> {
         let one = |corners: [(f64, f64); 2]| {
             let [(left, low), (right, high)] = corners.map(|corner| self.on_page(corner));
             format!(
@@ -198,14 +216,12 @@ impl Plot {
             )
         };
         let outlines: String = boxes.into_iter().map(one).collect();
-        if !outlines.is_empty() {
-            self.canvas.add(
-                Path::new()
-                    .set("d", outlines)
-                    .set("fill", colour)
-                    .set("shape-rendering", "crispEdges"),
-            );
-        }
+        (!outlines.is_empty()).then(|| {
+            Path::new()
+                .set("d", outlines)
+                .set("fill", colour)
+                .set("shape-rendering", "crispEdges")
+        })
     }
 
     pub fn finish(self) -> Canvas {
