@@ -1,6 +1,8 @@
 //! Pixels, and how a shape's colour is laid over them.
 
-use zeno::{Command, Mask, Style, Transform};
+use zeno::{Command, Style, Transform};
+
+use crate::coverage::Coverage;
 
 /// Red, green and blue.
 pub type Colour = [u8; 3];
@@ -20,6 +22,7 @@ pub struct Canvas {
     pub height: u32,
     /// Row by row, from the top.
     pub pixels: Vec<Colour>,
+    coverage: Coverage,
 }
 
 impl Canvas {
@@ -28,36 +31,25 @@ impl Canvas {
             width,
             height,
             pixels: vec![[u8::MAX; 3]; width as usize * height as usize],
+            coverage: Coverage::new(width as usize, height as usize),
         }
     }
 
     pub fn paint(&mut self, path: &[Command], style: Style, transform: Transform, ink: Ink) {
-        let (mask, area) = Mask::new(path)
-            .style(style)
-            .transform(Some(transform))
-            .render();
-        if mask.is_empty() {
-            return;
-        }
+        let mut outline: Vec<Command> = Vec::new();
+        zeno::apply(path, style, Some(transform), &mut outline);
         let opacity = (ink.opacity.clamp(0.0, 1.0) * OPAQUE as f32).round() as u32;
-        let hidden_columns = area.left.min(0).unsigned_abs() as usize;
-        let first_column = area.left.max(0) as usize;
-        let mask_rows = mask
-            .chunks_exact(area.width as usize)
-            .skip(area.top.min(0).unsigned_abs() as usize);
-        let rows = self.pixels.chunks_exact_mut(self.width as usize);
-        for (row, mask_row) in rows.skip(area.top.max(0) as usize).zip(mask_rows) {
-            let pixels = row.iter_mut().skip(first_column);
-            for (pixel, &coverage) in pixels.zip(mask_row.iter().skip(hidden_columns)) {
-                if coverage > 0 {
-                    let coverage = if ink.is_crisp { u8::MAX } else { coverage };
-                    blend(pixel, ink.colour, u32::from(coverage) * opacity / OPAQUE);
-                }
+        self.coverage.fill(&outline, |row, columns, coverage| {
+            let coverage = if ink.is_crisp { u8::MAX } else { coverage };
+            let alpha = u32::from(coverage) * opacity / OPAQUE;
+            for pixel in &mut self.pixels[row * self.width as usize..][columns] {
+                blend(pixel, ink.colour, alpha);
             }
-        }
+        });
     }
 }
 
+#[inline]
 fn blend(pixel: &mut Colour, colour: Colour, alpha: u32) {
     if alpha == OPAQUE {
         *pixel = colour;

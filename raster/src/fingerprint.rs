@@ -2,9 +2,10 @@
 
 use sha2::{Digest, Sha256};
 
-const CODE: [&str; 6] = [
+const CODE: [&str; 7] = [
     include_str!("attributes.rs"),
     include_str!("canvas.rs"),
+    include_str!("coverage.rs"),
     include_str!("elements.rs"),
     include_str!("lib.rs"),
     include_str!("png.rs"),

@@ -13,6 +13,7 @@
 
 mod attributes;
 mod canvas;
+mod coverage;
 mod elements;
 mod fingerprint;
 mod png;

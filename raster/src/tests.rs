@@ -139,3 +139,39 @@ fn an_earlier_picture_is_used_only_for_the_same_figure_and_size() {
     assert_eq!(png(&other, 10.0, given()), png(&other, 10.0, None));
     assert_eq!(png(&line, 11.0, given()), png(&line, 11.0, None));
 }
+
+#[test]
+fn every_pixel_is_covered_as_in_zenos_own_mask() {
+    let data = "M10.3 12.7 150.2 30.1 90.5 180.9zM60 40 100.5 120 120 45zM20 150Q5 199 70 190z";
+    let mut mask = zeno::Mask::new(data);
+    let (expected, _) = mask.size(SIDE, SIDE).render();
+    let mut canvas = Canvas::white(SIDE, SIDE);
+    let ink = canvas::Ink {
+        colour: [0; 3],
+        opacity: 1.0,
+        is_crisp: false,
+    };
+    let path: Vec<_> = zeno::PathData::commands(&data).collect();
+    canvas.paint(&path, zeno::Fill::NonZero.into(), Transform::IDENTITY, ink);
+    for (index, (pixel, coverage)) in canvas.pixels.iter().zip(expected).enumerate() {
+        // The two cut the curve into different straight pieces, up to a quarter pixel apart.
+        let is_near_curve = index / SIDE as usize >= 149;
+        let most = if is_near_curve { 64 } else { 3 };
+        assert!((u8::MAX - pixel[0]).abs_diff(coverage) <= most, "{index}");
+    }
+}
+
+#[test]
+fn the_file_holds_every_row() {
+    let content = r#"<rect y="50" width="100" height="50"/>"#;
+    let picture = draw(&square(content), |_| 25.4, None).unwrap();
+    let start = picture.png.windows(4).position(|kind| kind == b"IDAT");
+    let data = &picture.png[start.unwrap() + 4..];
+    let rows = miniz_oxide::inflate::decompress_to_vec_zlib(data).unwrap();
+    let (mut grey, mut column) = (0_u8, Vec::new());
+    for row in rows.chunks(1 + 3 * 300) {
+        grey = grey.wrapping_add(row[900]);
+        column.push(grey);
+    }
+    assert_eq!(column, [[u8::MAX; 150], [0; 150]].concat());
+}
