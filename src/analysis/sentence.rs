@@ -134,11 +134,19 @@ fn typical_width(analysed: &Analysed, finding: &Finding) -> Option<f64> {
             || finding.term.is_trend();
         other.measure == finding.measure && (other.term == finding.term || !has_own_scale)
     };
+    let is_plain_mean = |one: &Finding| matches!(one.term, Term::Mean(_)) && one.result.is_none();
+    let interval = |other: &Finding| {
+        if is_plain_mean(finding) && is_plain_mean(other) {
+            other.estimate()?.2
+        } else {
+            other.result?.estimate?.interval
+        }
+    };
     let widths: Vec<f64> = analysed
         .findings
         .iter()
         .filter(is_alike)
-        .filter_map(|other| other.result?.estimate?.interval)
+        .filter_map(interval)
         .map(|(low, high)| high - low)
         .take(MOST_INTERVALS)
         .collect();

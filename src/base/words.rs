@@ -61,7 +61,8 @@ pub fn in_mid_sentence(label: &str) -> String {
         .chars()
         .skip(1)
         .all(|letter| letter.is_ascii_lowercase());
-    if word.is_ascii() && word.len() >= SHORTEST_WORD && is_plain {
+    let is_symbol = word.ends_with("max");
+    if word.is_ascii() && word.len() >= SHORTEST_WORD && is_plain && !is_symbol {
         word.to_ascii_lowercase() + &label[word.len()..]
     } else {
         label.into()

@@ -4,7 +4,7 @@ use vagal_pipeline::Column;
 
 use super::epoch_sizes::{self, LENGTH};
 use super::{Derivation, refuse_taken, resolve_all, with_subject};
-use crate::base::{Result, count_of};
+use crate::base::{Result, count_of, list_of};
 use crate::study::derived::{Average, AverageLevel};
 use crate::table::names::CORRECTED_PCT;
 use crate::table::{Frame, Numbers};
@@ -155,13 +155,22 @@ fn mean(values: &[f64]) -> Option<f64> {
 }
 
 fn describe(average: &Average, cells: &[Cell]) -> String {
-    let levels: Vec<String> = average.levels.iter().map(describe_level).collect();
+    let are_alike = |a: &AverageLevel, b: &AverageLevel| {
+        namesake_column(a).is_some() && namesake_column(a) == namesake_column(b)
+    };
+    let levels: Vec<String> = average
+        .levels
+        .chunk_by(are_alike)
+        .map(describe_levels)
+        .collect();
     let mut text = format!(
-        "The levels of {} were defined as {}. Where a subject had several values for a level, they \
-         were averaged.",
+        "The levels of {} were defined as {}.",
         average.factor.text,
-        crate::base::list_of(&levels, levels.len())
+        list_of(&levels, levels.len())
     );
+    if cells.iter().any(|cell| cell.rows.len() > 1) {
+        text += " Where a subject had several values for a level, they were averaged.";
+    }
     let incomplete = cells.iter().filter(|cell| cell.is_incomplete).count();
     if incomplete > 0 {
         let means = count_of(incomplete, "mean");
@@ -170,11 +179,26 @@ fn describe(average: &Average, cells: &[Cell]) -> String {
     text
 }
 
-fn describe_level(level: &AverageLevel) -> String {
-    let taken: String = level
-        .take
-        .iter()
-        .map(|(measure, column)| format!(", using {} for {}", column.text, measure.text))
-        .collect();
-    format!("“{}” (where {}{taken})", level.name, level.rows.describe())
+/// The column, if the level is just that column's level of the same name.
+fn namesake_column(level: &AverageLevel) -> Option<&str> {
+    let [condition] = &level.rows.0[..] else {
+        return None;
+    };
+    let is_namesake = matches!(&condition.any_of[..], [only] if only.text == level.name);
+    (is_namesake && level.take.is_empty()).then_some(condition.column.text.as_str())
+}
+
+/// One level, or a run of levels that one column already has.
+fn describe_levels(levels: &[AverageLevel]) -> String {
+    let level = &levels[0];
+    let names = levels.iter().map(|level| format!("“{}”", level.name));
+    let names = list_of(names, levels.len());
+    if let Some(column) = namesake_column(level) {
+        return format!("{names} (the {column} of that name)");
+    }
+    let taken = level.take.iter();
+    let taken = taken.map(|(measure, column)| format!("{} for {}", column.text, measure.text));
+    let taken = list_of(taken, level.take.len());
+    let using = if taken.is_empty() { "" } else { ", using " };
+    format!("{names} (where {}{using}{taken})", level.rows.describe())
 }

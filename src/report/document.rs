@@ -105,6 +105,8 @@ impl Table {
     pub const MOST_ROWS: usize = 300;
     /// More rows than this are folded away.
     const OPEN_ROWS: usize = 40;
+    /// Over more rows than this, a label would be out of sight or on an earlier page.
+    const ROWS_OF_A_LABEL: usize = 24;
 
     pub fn new(header: &[&str], word_columns: usize, rows: Vec<Vec<Text>>) -> Self {
         Self {
@@ -128,8 +130,12 @@ impl Table {
         self
     }
 
-    /// With a label only where it changes, in the first `columns`.
+    /// With a label only where it changes, in the first `columns`, unless it is then too far away.
     pub fn without_repeats(mut self, columns: usize) -> Self {
+        let mut groups = self.rows.chunk_by(|a, b| a.first() == b.first());
+        if groups.any(|group| group.len() > Self::ROWS_OF_A_LABEL) {
+            return self;
+        }
         for row in (1..self.rows.len()).rev() {
             let same = (0..columns)
                 .take_while(|&column| self.rows[row][column] == self.rows[row - 1][column])

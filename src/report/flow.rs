@@ -49,7 +49,7 @@ impl Builder<'_> {
         if has_epochs && !usages.is_empty() {
             table.legend = LEGEND.into();
             if usages.iter().any(|usage| usage.epochs().is_none()) {
-                let dash = " A dash marks derived values, which are not traced to single epochs.";
+                let dash = " A dash marks values that cannot be traced to single epochs.";
                 table.legend = table.legend.then(dash);
             }
         }

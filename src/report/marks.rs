@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::document::Text;
+use super::summary::Level;
 use crate::analysis::finding::{Finding, Term};
 use crate::analysis::sentence::condition;
 use crate::analysis::spec::Pairs;
@@ -158,7 +159,7 @@ impl Marks {
         };
         let label = &source.factors[factor].heading.label;
         let reference = if earlier_levels.len() == 1 {
-            condition(source, &vec![(factor, first)])
+            Level::of(source, (factor, first)).name
         } else {
             match source.analysis.pairs {
                 Some(Pairs::Successive) => format!("the previous level of {label}"),

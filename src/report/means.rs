@@ -154,7 +154,7 @@ fn row_of_medians(layout: &Layout, row: &Row, means: &[Text], decimals: usize) -
     texts
 }
 
-fn decimals_of_measure(analysed: &Analysed, measure: usize) -> usize {
+pub fn decimals_of_measure(analysed: &Analysed, measure: usize) -> usize {
     let cells = analysed.cells.iter().filter(|cell| cell.measure == measure);
     if log_scale::is_chosen(&analysed.analysis) {
         // The smallest mean keeps its digits, however large the others are.

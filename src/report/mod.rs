@@ -35,11 +35,13 @@ use crate::assessment::comparison::Compared;
 use crate::assessment::sensitivity::Tested;
 use crate::assessment::usage::Usage;
 use crate::assessment::warnings::{Warning, Warnings};
-use crate::base::{Name, capitalised};
+use crate::base::{Name, capitalised, list_of};
 use crate::cohort::Cohort;
 use crate::cohort::pictures::Panel;
 use crate::study::shape::word_for;
 use crate::study::{EpochFigure, Study};
+use crate::table::names::EPOCH;
+use crate::table::{Condition, Selection};
 
 /// A table of tests with more rows than this is folded.
 const MOST_OPEN_TESTS: usize = 12;
@@ -150,9 +152,14 @@ impl Builder<'_> {
     }
 
     fn captioned(&mut self, name: &str, number: Text, drawing: figures::Drawing) -> Block {
+        let simulated = if self.cohort.is_simulated() {
+            " The data are simulated."
+        } else {
+            ""
+        };
         Block::Figure(Figure {
             file: format!("figures/{}.svg", file_stem(name, &mut self.files)),
-            caption: number.then(format!("{}{}.", drawing.caption, self.simulated())),
+            caption: number.then(format!("{}.{simulated}", drawing.caption)),
             svg: drawing.into_svg(self.cohort.is_simulated()),
         })
     }
@@ -206,7 +213,7 @@ impl Builder<'_> {
         }
         let mut number = None;
         if let Some(mut table) = table {
-            table.caption = self.table_caption(title);
+            table.caption = self.table_caption(&title);
             self.blocks.push(Block::Table(table));
             number = Some(self.tables);
         }
@@ -218,7 +225,8 @@ impl Builder<'_> {
             number = Some(self.tables + 1);
         }
         for mut table in tests {
-            table.caption = self.table_caption(std::mem::take(&mut table.caption));
+            let subject = format!(" for “{title}”");
+            table.caption = self.table_caption(std::mem::take(&mut table.caption).then(subject));
             self.blocks
                 .push(table.folded_beyond(MOST_OPEN_TESTS, "The tests"));
         }
@@ -248,12 +256,7 @@ impl Builder<'_> {
 /// The sentences that say which rows an analysis used, and how.
 fn lead(analysed: &Analysed) -> Vec<String> {
     let analysis = &analysed.analysis;
-    let rows = (!analysis.selection.0.is_empty()).then(|| {
-        format!(
-            "This analysis uses the data where {}.",
-            analysis.selection.describe()
-        )
-    });
+    let rows = selected(&analysis.selection);
     let combined = analysis
         .aggregate
         .map(|how| match (how, word_for(&AGGREGATES, &how)) {
@@ -274,7 +277,7 @@ fn lead(analysed: &Analysed) -> Vec<String> {
     let covariates = (!analysis.covariates.is_empty()).then(|| {
         format!(
             "The tests were adjusted for {}.",
-            crate::base::list_of(analysis.covariates.iter().map(label), 9)
+            list_of(analysis.covariates.iter().map(label), 9)
         )
     });
     let baseline = analysis.baseline.as_ref().map(|level| {
@@ -293,6 +296,29 @@ fn lead(analysed: &Analysed) -> Vec<String> {
         .chain(covariates)
         .chain(baseline)
         .collect()
+}
+
+fn selected(selection: &Selection) -> Option<String> {
+    let names_epochs = |condition: &Condition| {
+        condition.column.text == EPOCH
+            && condition.none_of.is_empty()
+            && !condition.any_of.is_empty()
+    };
+    let (of_epochs, others): (Vec<_>, Vec<_>) = selection.0.iter().cloned().partition(names_epochs);
+    let data = match of_epochs.first() {
+        Some(Condition { any_of, .. }) => {
+            let names = any_of.iter().map(|name| format!("“{}”", name.text));
+            format!("{} epochs", list_of(names, any_of.len()))
+        }
+        None if others.is_empty() => return None,
+        None => "data".into(),
+    };
+    Some(if others.is_empty() {
+        format!("This analysis uses the {data}.")
+    } else {
+        let rule = Selection(others).describe();
+        format!("This analysis uses the {data} for which {rule}.")
+    })
 }
 
 /// A name that is safe as a file's on any system, and is not in `taken` yet.
@@ -365,6 +391,6 @@ fn term_text(analysed: &Analysed, term: &Term) -> String {
         Term::Quantity(quantity) => quantity.label.into(),
         Term::Predictor(predictor) => heading_text(predictor),
         Term::Check(Check::EqualSpread) => "equal spread (Levene)".into(),
-        Term::Check(Check::Normality(_)) => analysed.term(term),
+        Term::Check(Check::Normality(_)) => analysed.term(term).replace(" - ", " − "),
     }
 }

@@ -94,11 +94,15 @@ impl Builder<'_> {
             .map(|recording| &recording.subject)
             .collect();
         let measured: usize = recordings.iter().map(Processed::measured).sum();
+        let epochs = match self.cohort.epochs().count() {
+            1 if measured == 1 => "Its one epoch".into(),
+            all if all == measured && all > 1 => format!("All {all} epochs"),
+            all => format!("Of {}, {measured}", count_of(all, "epoch")),
+        };
         let mut text = format!(
-            "The data comprise {} from {}. Of {}, {measured} could be measured.",
+            "The data comprise {} from {}. {epochs} could be measured.",
             count_of(recordings.len(), "recording"),
             count_of(subjects.len(), "subject"),
-            count_of(self.cohort.epochs().count(), "epoch"),
         );
         if !self.results.not_admitted.is_empty() {
             let excluded = count_of(self.results.not_admitted.len(), "subject");

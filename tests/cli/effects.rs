@@ -92,7 +92,7 @@ fn a_key_chooses_hedges_g() {
 fn a_rank_test_comes_with_medians_and_says_that_the_hypothesis_changes() {
     let folder = two_phases(&REST, &[21.0, 37.0, 51.0, 65.0, 190.0, 32.0]);
     let text = report(&folder, "test = 'paired'").replace('\\', "");
-    assert!(text.contains("changes the hypothesis"));
+    assert!(text.contains("and not whether their mean is zero"));
     assert!(text.contains("41.5 [29.0, 57.8]"), "{text}");
     assert!(!report(&folder, "test = 'paired-t'").contains("quartiles"));
 }

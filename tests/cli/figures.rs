@@ -222,7 +222,9 @@ fn spectra_and_specification_curves_keep_their_labels_apart() {
     for subject in 1..=3 {
         for (task, swing) in tasks.into_iter().zip([10, 25]) {
             let swing = f64::from(swing * subject);
-            let intervals = beats(150.0, |time| 800.0 + swing * wave(0.25, time));
+            // Without a missed beat, no variant would differ, and no curve would be drawn.
+            let intervals = beats(150.0, |time| 800.0 + swing * wave(0.25, time)) + "1600\n";
+            let intervals = intervals + &beats(30.0, |time| 800.0 + swing * wave(0.25, time));
             folder.write(&format!("{subject}_{task}.txt"), intervals);
         }
     }

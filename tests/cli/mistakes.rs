@@ -110,7 +110,7 @@ fn every_failing_recording_is_named_and_the_last_results_stay() {
             "02_after.csv",
             "03_before.csv",
             "99_before.csv",
-            "Subject 02: no value at visit after"
+            "Subject 02: no value for visit “after”"
         ]
         .iter()
         .all(|phrase| report.contains(phrase)),

@@ -101,3 +101,74 @@ fn methods_tell_when_each_phase_began_and_ended() {
                   The tilt phase followed and lasted 3 min.";
     assert!(report.contains(phases), "{report}");
 }
+
+#[test]
+fn a_comparison_in_several_conditions_names_its_levels_first() {
+    // After training, `x` is higher by 1, 2, 3 and 4 while supine, and by twice that standing.
+    let folder = Workspace::new();
+    let rows: String = (1..=4)
+        .flat_map(|id| [("supine", id), ("standing", 2 * id)].map(|at| (id, at)))
+        .map(|(id, (posture, rise))| {
+            format!(
+                "{id},{posture},before,10\n{id},{posture},after,{}\n",
+                10 + rise
+            )
+        })
+        .collect();
+    folder.write("x.csv", format!("id,posture,training,x\n{rows}"));
+    folder.write(
+        "study.toml",
+        "format = 1
+        factors = { posture = ['supine', 'standing'], training = ['before', 'after'] }
+        measurements.m = { file = 'x.csv', factors = ['posture', 'training'] }
+        [[analyses]]
+        name = 'training'
+        test = 'paired-t'
+        measures = 'x'
+        within = 'training'
+        by = 'posture'",
+    );
+    folder.succeed("run study.toml");
+    let report = folder.read("results/report.md");
+    let sentence = "Compared with before training, x after training was 2.5 higher while supine \
+                    (95% CI 0.4 to 4.6, p = 0.030) and 5.0 higher while standing";
+    assert!(report.contains(sentence), "{report}");
+}
+
+#[test]
+fn the_interaction_of_a_trial_is_told_with_its_direction() {
+    // The controls change by −1, 0 and 1, and the trained by −6, −5 and −4. The difference of −5
+    // has a standard error of √(2/3), and so an interval of ± 2.267 with 4 degrees of freedom.
+    let folder = Workspace::new();
+    let rows: String = (0..6)
+        .map(|id| {
+            let (group, effect) = if id < 3 {
+                ("control", 0)
+            } else {
+                ("trained", -5)
+            };
+            let before = 50 + 10 * (id % 3);
+            let after = before + effect + id % 3 - 1;
+            format!("{id},{group},before,{before}\n{id},{group},after,{after}\n")
+        })
+        .collect();
+    folder.write("x.csv", format!("id,group,training,x\n{rows}"));
+    folder.write(
+        "study.toml",
+        "format = 1
+        factors = { training = ['before', 'after'] }
+        measurements.m = { file = 'x.csv', factors = ['group', 'training'] }
+        [[analyses]]
+        name = 'trial'
+        test = 'anova'
+        measures = 'x'
+        within = 'training'
+        between = 'group'
+        pairs = 'all'",
+    );
+    folder.succeed("run study.toml");
+    let report = folder.read("results/report.md");
+    let changes = "the mean went from 60.0 to 60.0 in the control group and from 60.0 to 55.0 in \
+                   the trained group (difference in change −5.0, 95% CI −7.3 to −2.7,";
+    assert!(report.contains(changes), "{report}");
+}

@@ -87,7 +87,8 @@ fn a_report_without_means_lists_only_its_own_references() {
     assert!(!report.contains(NOTE));
 }
 
-/// Methods takes its sentences from all three crates, so all their code is searched.
+/// Methods takes its sentences from all three crates, so all their code is searched, except the
+/// command's own.
 #[test]
 fn every_citation_has_an_entry() {
     let continuation = Regex::new(r"\\\n\s*").unwrap();
@@ -97,6 +98,9 @@ fn every_citation_has_an_entry() {
     let mut citations = BTreeSet::new();
     for folder in ["src", "pipeline/src", "stats/src"] {
         for file in source_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)) {
+            if file.starts_with(Path::new(env!("CARGO_MANIFEST_DIR")).join("src/cli")) {
+                continue;
+            }
             let text = fs::read_to_string(file).unwrap();
             let text = continuation.replace_all(&text, "");
             for line in text.lines().filter(|line| !line.trim().starts_with("//")) {

@@ -174,7 +174,9 @@ impl Table {
     /// Whether the file opens with the comment `# Simulated`, or has a column that says so.
     pub fn is_simulated(&self) -> bool {
         let says_so = |column: usize| self.rows() > 0 && self.cell(0, column) == "simulated";
-        self.preamble().any(|row| row[0].starts_with("# Simulated"))
+        // Above a bare list of numbers, the comment is taken for the header.
+        let mut top = 0..self.cells.len().min(self.preamble + 1);
+        top.any(|row| self.cells.get(row, 0).starts_with("# Simulated"))
             || self.find_any(&["data"]).is_some_and(says_so)
     }
 

@@ -64,9 +64,10 @@ fn group_rows(design: &Design, analysis: &Analysis) -> Result<(Vec<Vec<usize>>, 
     let note = repeated
         .any(|rows| design.predictor_values[rows[0]].is_some())
         .then(|| {
-            let predictor = &keys[keys.len() - 1];
+            let predictor = design.rows.heading(&keys[keys.len() - 1]);
+            let predictor = crate::base::in_mid_sentence(&predictor.label);
             format!(
-                "Where a subject has several rows at one {predictor}, each is a point of its own."
+                "Where a subject has several values at the same {predictor}, each is a separate point."
             )
         });
     let single_rows = (0..design.rows.rows()).map(|row| vec![row]).collect();

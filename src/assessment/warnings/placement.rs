@@ -9,6 +9,8 @@ use crate::assessment::usage::{Epochs, Usage};
 use crate::base::{count_of, list_of};
 
 const MOST_NAMED: usize = 6;
+/// Where only so few of many conditions are spared, those are named instead.
+const MOST_SPARED: usize = 3;
 
 impl Warning {
     /// Whether it concerns whole recordings, and so every analysis of them.
@@ -80,6 +82,13 @@ impl Warning {
                 "{share}, {all}in “{}”",
                 condition(analysed, levels)
             ));
+        }
+        if touched.len() > MOST_NAMED && conditions.len() - touched.len() <= MOST_SPARED {
+            let spared = conditions.iter().filter(|(_, epochs)| count(epochs) == 0);
+            let spared = spared.map(|(levels, _)| format!("“{}”", condition(analysed, levels)));
+            let spared = list_of(spared, MOST_SPARED);
+            let except = if spared.is_empty() { "" } else { " except " };
+            return Some(format!("{share}, in every condition{except}{spared}"));
         }
         touched.sort_by_key(|(_, epochs)| std::cmp::Reverse(count(epochs)));
         let named = touched.iter().map(|(levels, epochs)| {

@@ -3,6 +3,8 @@
 use crate::report::document::{Block, Span, Text};
 
 const TITLE: &str = "Appendix";
+/// No heading outside the appendix is so deep.
+pub const LEVEL_OF_ENTRIES: usize = 4;
 /// A numbered table of up to a page stays in its place, so that the numbers run in order.
 const ROWS_OF_A_PAGE: usize = 40;
 /// Beyond the anchors of the analyses.
@@ -15,7 +17,7 @@ struct Sorter {
     entries: usize,
     /// The heading of the section at hand, until the appendix has repeated it.
     section: Option<String>,
-    /// To the entries that were made since the body's last block.
+    /// To the entries that were made since the body's last heading.
     links: Vec<Text>,
 }
 
@@ -66,7 +68,9 @@ fn opened(block: Block) -> Vec<Block> {
 
 impl Sorter {
     fn keep(&mut self, block: Block) {
-        self.write_links();
+        if matches!(block, Block::Heading(..)) {
+            self.write_links();
+        }
         if let Block::Heading(1 | 2, title) = &block {
             self.section = Some(title.clone());
         }
@@ -76,7 +80,10 @@ impl Sorter {
     fn move_out(&mut self, title: &str, blocks: Vec<Block>) {
         self.entries += 1;
         let (label, anchor) = (format!("A{}", self.entries), FIRST_ANCHOR + self.entries);
-        let name = table_number(&blocks).unwrap_or(title);
+        let name = match table_number(&blocks) {
+            Some(number) => format!("{number}: {title}"),
+            None => title.into(),
+        };
         let link = Text::link(label.clone(), anchor).then(format!(", {name}"));
         self.links.push(link);
 
@@ -86,7 +93,10 @@ impl Sorter {
         appendix.extend(section.map(|title| Block::Heading(3, title)));
         appendix.extend(own_anchor);
         appendix.push(Block::Anchor(anchor));
-        appendix.push(Block::Heading(4, format!("{label}. {title}")));
+        appendix.push(Block::Heading(
+            LEVEL_OF_ENTRIES,
+            format!("{label}. {title}"),
+        ));
         appendix.extend(blocks.into_iter().flat_map(opened));
     }
 

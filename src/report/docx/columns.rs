@@ -128,9 +128,11 @@ fn longest_line(cell: &[(char, u32)]) -> u32 {
     total(estimate).max(total(interval))
 }
 
-/// Figures align at their ±, or else at their interval, or else at the last one's decimal point.
+/// Figures align at their ±, ×/÷ or quartiles, or else at their interval, or else at the last one's
+/// decimal point.
 fn alignment_point(cell: &[(char, u32)]) -> usize {
-    let sign = cell.iter().position(|(character, _)| *character == '±');
+    let is_sign = |(character, _): &(char, u32)| matches!(character, '±' | '×' | '[');
+    let sign = cell.iter().position(is_sign);
     let before_sign = sign.map(|sign| sign.saturating_sub(1));
     let decimal_point = || {
         let is_digit = |(character, _): &(char, u32)| character.is_ascii_digit();

@@ -55,12 +55,13 @@ pub fn render(
     let mut media = Media::new(pictures);
     let mut parts = Vec::new();
     for (index, block) in blocks.iter().enumerate() {
-        parts.push(part(block, blocks[..index].last(), &mut media));
+        let (previous, next) = (blocks[..index].last(), blocks.get(index + 1));
+        parts.push(part(block, previous, next, &mut media));
     }
     package::zipped(title, &page::body(parts), &media.files, is_simulated)
 }
 
-fn part(block: &Block, previous: Option<&Block>, media: &mut Media) -> Part {
+fn part(block: &Block, previous: Option<&Block>, next: Option<&Block>, media: &mut Media) -> Part {
     let paragraph = |style, text: &Text| Element::Paragraph(Paragraph::new(style, text));
     let (elements, need) = match block {
         Block::Heading(level, title) => {
@@ -71,12 +72,16 @@ fn part(block: &Block, previous: Option<&Block>, media: &mut Media) -> Part {
         Block::Paragraph(text) => {
             let is_lead = matches!(previous, Some(Block::Heading(..)));
             let need = if is_lead { Need::Next } else { Need::Any };
-            (vec![paragraph(Style::BodyText, text)], need)
+            let mut body = Paragraph::new(Style::BodyText, text);
+            let introduces = matches!(next, Some(Block::Anchor(_) | Block::Table(_)));
+            body.keeps_with_next = (is_lead && introduces) || matches!(next, Some(Block::List(_)));
+            (vec![Element::Paragraph(body)], need)
         }
         Block::Notice(text) => (vec![paragraph(Style::Notice, text)], Need::Any),
         Block::List(items) => {
             let style = match previous {
                 Some(Block::Heading(_, title)) if title == REFERENCES => Style::Bibliography,
+                Some(Block::Heading(appendix::LEVEL_OF_ENTRIES, _)) => Style::ListBulletSmall,
                 _ => Style::ListBullet,
             };
             let items = items.iter().map(|item| paragraph(style, item));

@@ -14,6 +14,7 @@ pub enum Style {
     BodyText,
     Notice,
     ListBullet,
+    ListBulletSmall,
     Bibliography,
     Caption,
     Figure,
@@ -107,8 +108,15 @@ fn runs(text: &Text) -> String {
 }
 
 fn run(properties: &str, text: &str) -> String {
-    let text = escape(text);
+    let text = escape(&with_equations_whole(text));
     format!(r#"<w:r>{properties}<w:t xml:space="preserve">{text}</w:t></w:r>"#)
+}
+
+/// So that no line ends within "p < 0.001".
+fn with_equations_whole(text: &str) -> String {
+    text.replace(" = ", "\u{a0}=\u{a0}")
+        .replace(" < ", "\u{a0}<\u{a0}")
+        .replace("% CI", "%\u{a0}CI")
 }
 
 /// The words of a text, without their markup.

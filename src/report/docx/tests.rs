@@ -116,3 +116,19 @@ fn a_table_without_columns_is_left_out() {
     let empty = means(2, 0).without_empty_columns();
     assert!(!document(vec![Block::Table(empty)]).contains("<w:tbl>"));
 }
+
+#[test]
+fn medians_stand_under_their_means_and_take_no_more_room() {
+    let mut table = means(5, 2);
+    table.rows[1][1..].fill("133.1 [123.6, 146.5]".into());
+    assert_eq!(Fitted::of(&table).format.orientation, Orientation::Portrait);
+}
+
+#[test]
+fn a_label_is_repeated_where_its_rows_may_fill_a_page() {
+    let labels = |rows| {
+        let xml = document(vec![Block::Table(means(1, rows).without_repeats(1))]);
+        xml.matches("HR, bpm").count()
+    };
+    assert_eq!((labels(5), labels(60)), (1, 60));
+}

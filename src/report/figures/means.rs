@@ -7,12 +7,15 @@ use super::canvas::Canvas;
 use super::plot::{Pen, Plot, SIZE};
 use super::{Drawing, MOST_SUBJECTS, SUBJECT_GREY, colour, ticks};
 use crate::analysis::{Analysed, Cell, Factor, Levels, Role, log_scale};
-use crate::base::in_mid_sentence;
+use crate::base::{in_mid_sentence, list_of, opening_with_name};
 use crate::report::layout::levels_of;
 use crate::report::{capitalised, condition, heading_text};
 
 /// More series than this go into panels of their own.
 const MOST_SERIES: usize = 4;
+/// Two abreast, so many panels fit a page. Three abreast have letters of only 5 points in print.
+const MOST_PANELS_IN_TWOS: usize = 8;
+const MOST_MEASURES_NAMED: usize = 5;
 /// The axis widens to give each name this many pixels, up to so many names.
 const WIDTH_OF_NAME: f64 = 15.0;
 const MOST_NAMES: usize = 50;
@@ -28,6 +31,7 @@ const SCATTER: f64 = 0.4;
 const GOLDEN_RATIO: f64 = 0.618_034;
 
 const SUBJECT_LINE: Pen = Pen::pale(0.8, 0.3);
+const LONE_VALUE: Pen = Pen::pale(3.0, 0.3);
 const SUBJECT_DOT: Pen = Pen::pale(5.0, 0.45);
 const MEAN_LINE: Pen = Pen::solid(2.2);
 const MEAN_DOT: Pen = Pen::solid(7.5);
@@ -104,11 +108,11 @@ pub fn draw(analysed: &Analysed) -> Option<Drawing> {
         .filter(|measure| !analysed.categories.contains_key(measure))
         .flat_map(|measure| arrangement.panels(measure))
         .collect();
-    Some(Drawing::new(
-        arrangement.caption(),
-        panels,
-        arrangement.legend(),
-    ))
+    let mut drawing = Drawing::new(arrangement.caption(), panels, arrangement.legend());
+    if arrangement.in_panels.is_empty() && drawing.panels.len() <= MOST_PANELS_IN_TWOS {
+        drawing.columns = drawing.columns.min(2);
+    }
+    Some(drawing)
 }
 
 fn combinations<'a>(
@@ -233,8 +237,13 @@ impl<'a> Arrangement<'a> {
 
     fn caption(&self) -> String {
         let factor = in_mid_sentence(&self.analysed.factors[self.along].heading.label);
-        if self.analysed.has_single_values() {
-            return format!("Individual values by {factor}");
+        let analysed = self.analysed;
+        let drawn = (0..analysed.measures.len())
+            .filter(|measure| !analysed.categories.contains_key(measure))
+            .map(|measure| analysed.name_in_prose(&analysed.measures[measure]));
+        let measures = opening_with_name(&list_of(drawn, MOST_MEASURES_NAMED));
+        if analysed.has_single_values() {
+            return format!("{measures} by {factor}. Each dot is one subject's value");
         }
         let mark = if self.is_repeated {
             "thin line"
@@ -242,11 +251,12 @@ impl<'a> Arrangement<'a> {
             "pale dot"
         };
         let bars = if self.is_logarithmic {
-            "Geometric mean ×/÷ geometric SD, on a logarithmic axis,"
+            "geometric mean ×/÷ geometric SD, on a logarithmic axis"
         } else {
-            "Mean ± SD"
+            "mean ± SD"
         };
-        let mut caption = format!("{bars} by {factor}; each {mark} is one subject");
+        let mut caption =
+            format!("{measures} by {factor}. Values are {bars}; each {mark} is one subject");
         let is_thinned = |cell: &Cell| cell.values.len() > MOST_SUBJECTS;
         if self.analysed.cells.iter().any(is_thinned) {
             caption += &format!(", up to {MOST_SUBJECTS} of them");
@@ -265,17 +275,24 @@ fn subject_dots(plot: &mut Plot, cells: &[(f64, &Cell)], colour: &str, width: f6
 }
 
 fn subject_lines(plot: &mut Plot, cells: &[(f64, &Cell)], colour: &str) {
-    let mut lines: BTreeMap<usize, Vec<(f64, f64)>> = BTreeMap::new();
-    for (x, cell) in cells {
+    let mut subjects: BTreeMap<usize, Vec<(usize, (f64, f64))>> = BTreeMap::new();
+    for (level, (x, cell)) in cells.iter().enumerate() {
         for (subject, value) in &cell.values {
-            lines.entry(*subject).or_default().push((*x, *value));
+            subjects
+                .entry(*subject)
+                .or_default()
+                .push((level, (*x, *value)));
         }
     }
-    plot.lines(
-        lines.into_values().take(MOST_SUBJECTS),
-        colour,
-        SUBJECT_LINE,
-    );
+    // A line across a missing value would show one that was never measured.
+    let unbroken = subjects
+        .values()
+        .take(MOST_SUBJECTS)
+        .flat_map(|points| points.chunk_by(|a, b| a.0 + 1 == b.0))
+        .map(|run| run.iter().map(|(_, point)| *point).collect::<Vec<_>>());
+    let (lone, lines): (Vec<_>, Vec<_>) = unbroken.partition(|run| run.len() == 1);
+    plot.lines(lines, colour, SUBJECT_LINE);
+    plot.lines(lone, colour, LONE_VALUE);
 }
 
 fn means(plot: &mut Plot, cells: &[(f64, &Cell)], colour: &str, is_repeated: bool) {

@@ -36,17 +36,45 @@ pub fn draw(figure: &EpochFigure, panels: &[Panel]) -> Drawing {
     };
     let values = panels.iter().flat_map(|panel| &panel.picture.values);
     let value_axis = Axis::around(format!("{name}, {unit}"), values.map(|(_, value)| *value));
-    if figure.over_time {
+    let mut drawing = if figure.over_time {
         with_spectrograms(panels, &name, unit, &value_axis)
     } else {
         with_spectra(panels, &name, unit, &value_axis)
+    };
+    if panels.iter().any(has_gap) {
+        drawing.caption += ". Gaps in the data are left blank";
     }
+    drawing
+}
+
+/// Epochs of one recording are told apart by their order.
+fn title(panel: &Panel, panels: &[Panel]) -> String {
+    let namesakes = || panels.iter().filter(|other| other.title == panel.title);
+    let earlier = namesakes().take_while(|other| !std::ptr::eq(*other, panel));
+    match namesakes().count() {
+        1 => panel.title.clone(),
+        count => format!("{}, epoch {} of {count}", panel.title, earlier.count() + 1),
+    }
+}
+
+fn shortest_break_s(panel: &Panel) -> f64 {
+    SHORTEST_BREAK_S.max(panel.picture.span.length().seconds() / PARTS_OF_EPOCH)
+}
+
+fn has_gap(panel: &Panel) -> bool {
+    let mut steps = panel.picture.values.windows(2);
+    steps.any(|step| (step[1].0 - step[0].0).seconds() >= shortest_break_s(panel))
 }
 
 fn with_spectra(panels: &[Panel], name: &str, unit: &str, value_axis: &Axis) -> Drawing {
     let row = |panel: &Panel| {
         [
-            course(panel, &panel.title, value_axis, &panel.picture.values),
+            course(
+                panel,
+                &title(panel, panels),
+                value_axis,
+                &panel.picture.values,
+            ),
             spectrum(panel, unit),
         ]
     };
@@ -64,7 +92,7 @@ fn with_spectrograms(panels: &[Panel], name: &str, unit: &str, value_axis: &Axis
     let top = top_decade(panels);
     let row = |panel: &Panel| {
         [
-            spectrogram(panel, top),
+            spectrogram(panel, &title(panel, panels), top),
             course(panel, "", value_axis, &panel.picture.values),
             course(panel, "", &hf_axis, &log_hf(panel)),
         ]
@@ -119,7 +147,7 @@ fn course(panel: &Panel, title: &str, axis: &Axis, values: &[(Time, f64)]) -> Ca
         .step_by(values.len().div_ceil(MOST_POINTS).max(1))
         .map(|(at, value)| ((*at - panel.picture.span.start).seconds(), *value))
         .collect();
-    let longest_step = SHORTEST_BREAK_S.max(time.range.1 / PARTS_OF_EPOCH);
+    let longest_step = shortest_break_s(panel);
     let unbroken = points.chunk_by(|a, b| b.0 - a.0 < longest_step);
     let mut plot = Plot::new(SIZE, title, &time, axis);
     plot.lines(unbroken.map(<[_]>::to_vec), colour(0), COURSE_LINE);
@@ -141,7 +169,7 @@ fn spectrum(panel: &Panel, unit: &str) -> Canvas {
     plot.finish()
 }
 
-fn spectrogram(panel: &Panel, top: f64) -> Canvas {
+fn spectrogram(panel: &Panel, title: &str, top: f64) -> Canvas {
     let (time, frequency) = (time_axis(panel), frequency_axis(panel));
     let densities = &panel.picture.densities;
     let slice_seconds = time.range.1 / densities.len() as f64;
@@ -163,7 +191,7 @@ fn spectrogram(panel: &Panel, top: f64) -> Canvas {
             boxes[shade(value)].push([(start, low_hz - half_bin), (end, high_hz + half_bin)]);
         }
     }
-    let mut plot = Plot::new(SIZE, &panel.title, &time, &frequency);
+    let mut plot = Plot::new(SIZE, title, &time, &frequency);
     for (boxes, shade) in boxes.into_iter().zip(SHADES) {
         plot.boxes(boxes, shade);
     }

@@ -9,6 +9,8 @@ use crate::analysis::spec::SphericityRule;
 use crate::base::number::fixed;
 use crate::report::document::{Block, Table, Text};
 
+const LEAST_W: f64 = 0.001;
+
 /// A folded table with a row for some of the findings. With no rows it is left out.
 struct Detail {
     title: &'static str,
@@ -49,10 +51,10 @@ const DETAILS: &[Detail] = &[
             "Term",
             "Mauchly's W",
             "p",
-            "GG ε",
-            "GG p",
-            "HF ε",
-            "HF p",
+            "Greenhouse-Geisser ε",
+            "Greenhouse-Geisser p",
+            "Huynh-Feldt ε",
+            "Huynh-Feldt p",
             "Uncorrected p",
         ],
         word_columns: 3,
@@ -110,6 +112,7 @@ fn choice(_: &Analysed, finding: &Finding) -> Option<Vec<String>> {
 fn sphericity(_: &Analysed, finding: &Finding) -> Option<Vec<String>> {
     let sphericity = finding.sphericity?;
     let (mauchly_w, mauchly_p) = match sphericity.mauchly {
+        Some(mauchly) if mauchly.w < LEAST_W => (format!("< {LEAST_W}"), p_text(mauchly.p)),
         Some(mauchly) => (fixed(mauchly.w, 3), p_text(mauchly.p)),
         None => ("–".into(), "–".into()),
     };
@@ -138,8 +141,9 @@ fn check(_: &Analysed, finding: &Finding) -> Option<Vec<String>> {
 fn sentences(analysed: &Analysed) -> Option<Block> {
     let item = |finding: &Finding| {
         let sentence = sentence::sentence(analysed, finding)?;
-        // A quantity's estimate comes with its name.
-        let is_named = matches!(finding.term, Term::Quantity(_)) && finding.estimate().is_some();
+        // The estimate of a quantity or a contrast comes with its name.
+        let is_named = matches!(finding.term, Term::Quantity(_) | Term::Contrast(_))
+            && finding.estimate().is_some();
         let subject = if is_named {
             measure_and_condition(analysed, finding)
         } else {

@@ -45,13 +45,7 @@ fn table(analysed: &Analysed, declared: &EstimateTable) -> Table {
                 first.n.to_string(),
             ];
             for (_, shown) in declared.columns {
-                let is_pure = shown.quantity().unit == Unit::None;
-                let alike = if is_pure {
-                    &analysed.findings
-                } else {
-                    of_measure
-                };
-                row.push(cell(findings, *shown, alike).unwrap_or("–".into()));
+                row.push(cell(analysed, findings, *shown).unwrap_or("–".into()));
             }
             rows.push(row.into_iter().map(Text::from).collect());
         }
@@ -63,31 +57,39 @@ fn table(analysed: &Analysed, declared: &EstimateTable) -> Table {
     table.without_empty_columns().cut("statistics.csv")
 }
 
-fn cell(findings: &[Finding], shown: Shown, alike: &[Finding]) -> Option<String> {
+fn cell(analysed: &Analysed, findings: &[Finding], shown: Shown) -> Option<String> {
     let finding = findings
         .iter()
         .find(|finding| is_of(finding, shown.quantity()))?;
     match shown {
         Shown::P(_) => Some(p_text(finding.result?.p)),
-        Shown::Estimate(quantity) => {
-            let (value, _, interval) = finding.estimate()?;
-            let decimals = decimals(quantity.unit, alike).unwrap_or(decimals_for(value));
-            let text = |number| fixed(number, decimals);
-            let range = interval.map(|(low, high)| format!("{} to {}", text(low), text(high)));
-            Some(with_interval((text(value), range)))
-        }
+        Shown::Estimate(_) => as_tabulated(analysed, finding).map(with_interval),
     }
 }
 
+/// The estimate and its interval, with the digits that they have in a table of estimates.
+pub fn as_tabulated(analysed: &Analysed, finding: &Finding) -> Option<(String, Option<String>)> {
+    let Term::Quantity(quantity) = finding.term else {
+        return None;
+    };
+    let (value, _, interval) = finding.estimate()?;
+    let is_alike =
+        |other: &&Finding| quantity.unit == Unit::None || other.measure == finding.measure;
+    let alike = analysed.findings.iter().filter(is_alike);
+    let decimals = decimals(quantity.unit, alike).unwrap_or(decimals_for(value));
+    let text = |number| fixed(number, decimals);
+    let range = interval.map(|(low, high)| format!("{} to {}", text(low), text(high)));
+    Some((text(value), range))
+}
+
 /// Estimates in one unit share the decimals that their median interval warrants.
-fn decimals(unit: Unit, alike: &[Finding]) -> Option<usize> {
+fn decimals<'a>(unit: Unit, alike: impl Iterator<Item = &'a Finding>) -> Option<usize> {
     /// Coefficients and ratios are given to two or three decimals.
     const OF_PURE_NUMBERS: (usize, usize) = (2, 3);
     if unit == Unit::Count {
         return Some(0);
     }
     let widths: Vec<f64> = alike
-        .iter()
         .filter(|finding| matches!(finding.term, Term::Quantity(other) if other.unit == unit))
         .filter_map(|finding| finding.estimate()?.2)
         .map(|(low, high)| high - low)

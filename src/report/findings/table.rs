@@ -17,6 +17,9 @@ use crate::report::document::{Table, Text};
 const LOG_SCALE: &str = "The tests and effect sizes are of the logarithms. A difference is a \
     ratio, given as a percentage: −20% for b − a means that b is 0.8 times a.";
 
+pub const ABOVE_INTERVAL: &str = "Partial η² overestimates a small effect, and so can lie above \
+    its own confidence interval.";
+
 /// What the rows have among them. Where they differ, each row says which it has.
 struct Variety {
     titles: IndexSet<&'static str>,
@@ -158,6 +161,19 @@ pub fn sphericity_note(analysed: &Analysed) -> Option<String> {
     Some(note.into())
 }
 
+/// Whether the reader sees a partial η² that is greater than the end of its interval.
+pub fn lies_above_interval(analysed: &Analysed, finding: &Finding) -> bool {
+    let Some(test) = finding.shown(analysed.analysis.sphericity) else {
+        return false;
+    };
+    let effect = test.effect;
+    let effect = effect.filter(|effect| effect.kind == EffectKind::PartialEtaSquared);
+    let is_above = |(effect, (_, high)): (vagal_stats::Effect, (f64, f64))| {
+        effect.size > high && fixed(effect.size, 2) != fixed(high, 2)
+    };
+    effect.zip(test.effect_interval()).is_some_and(is_above)
+}
+
 fn legend(analysed: &Analysed, findings: &[&Finding]) -> String {
     let mut sentences = Vec::from_iter(sphericity_note(analysed));
     if log_scale::is_chosen(&analysed.analysis) {
@@ -180,6 +196,12 @@ fn legend(analysed: &Analysed, findings: &[&Finding]) -> String {
         .any(|finding| finding.test.estimate == EstimateKind::HodgesLehmann)
     {
         sentences.push("Differences from rank tests are Hodges-Lehmann estimates.".into());
+    }
+    if findings
+        .iter()
+        .any(|finding| lies_above_interval(analysed, finding))
+    {
+        sentences.push(ABOVE_INTERVAL.into());
     }
     sentences.join(" ")
 }

@@ -126,7 +126,8 @@ impl Builder<'_> {
             } else {
                 "Protocol.".into()
             };
-            self.topic(&lead, &protocol::describe(spec, names_methods));
+            let text = protocol::describe(spec, names_methods, &self.results.epochs);
+            self.topic(&lead, &text);
         }
         if study.recordings.iter().any(|set| set.protocol.is_none()) {
             let which = if study.protocols.is_empty() {

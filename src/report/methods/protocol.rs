@@ -1,17 +1,21 @@
 //! A protocol's phases and epochs, in the words of a Methods section.
 
-use vagal_pipeline::{BeatCount, EpochRule, Extreme, Measure, Time, Trim};
+use vagal_pipeline::{BeatCount, EpochRule, Extreme, Time, Trim};
 
+use crate::base::number::exact;
 use crate::base::{in_mid_sentence, list_of};
 use crate::study::moment::{HEART_RATE, SMOOTHED_HEART_RATE};
 use crate::study::protocol::ProtocolSpec;
+use crate::table::Frame;
 
+const SECONDS_PER_MINUTE: f64 = 60.0;
 const DIARY: &str = "Phases were read from a diary. Overlapping entries were each measured in \
     full, so shared time counted towards both. An entry with no end time lasted until the next \
     entry or the end of the recording. Duplicate entries and entries with invalid times were \
     excluded.";
 
-pub fn describe(spec: &ProtocolSpec, names_methods: bool) -> String {
+/// `epochs` has the labels of the study's signals.
+pub fn describe(spec: &ProtocolSpec, names_methods: bool, epochs: &Frame) -> String {
     let mut sentences = Vec::new();
     if let Some(column) = &spec.column {
         sentences.push(format!("Phases were read from the column “{column}”."));
@@ -27,21 +31,21 @@ pub fn describe(spec: &ProtocolSpec, names_methods: bool) -> String {
         ));
     }
     let rules = &spec.protocol.epochs;
-    sentences.extend(rules.iter().map(|rule| epoch(rule, names_methods)));
+    sentences.extend(rules.iter().map(|rule| epoch(rule, names_methods, epochs)));
     if rules.is_empty() {
         sentences.push("Each phase was analysed as one epoch.".into());
     }
     sentences.join(" ")
 }
 
-fn epoch(rule: &EpochRule, names_method: bool) -> String {
+fn epoch(rule: &EpochRule, names_method: bool, epochs: &Frame) -> String {
     let mut text = format!("The “{}” epochs", rule.name);
     if names_method {
         text += &format!(" (method “{}”)", rule.method);
     }
     text += &format!(" covered {}{}.", extent(rule), cuts(rule));
     if !rule.extremes.is_empty() {
-        let extremes = list_of(rule.extremes.iter().map(extreme), 9);
+        let extremes = list_of(rule.extremes.iter().map(|one| extreme(one, epochs)), 9);
         text += &format!(" Each also gave {extremes}.");
     }
     text
@@ -61,9 +65,12 @@ fn extent(rule: &EpochRule) -> String {
     match rule.trim {
         Trim::Whole if rule.phases.is_empty() && rule.per.is_none() => "the whole recording".into(),
         Trim::Whole => parent,
-        Trim::First(length) => format!("the first {length} of {parent}"),
-        Trim::Last(length) => format!("the last {length} of {parent}"),
+        Trim::First(length) => format!("the first {} of {parent}", span(length)),
+        Trim::Last(length) => format!("the last {} of {parent}", span(length)),
         Trim::Between(from, to) => {
+            let mut ends = [from, to].into_iter().flatten();
+            let is_in_seconds = ends.any(|end| end.seconds() % SECONDS_PER_MINUTE != 0.0);
+            let moment = |time| moment(time, is_in_seconds);
             let from = from.map_or("its start".into(), moment);
             let to = to.map_or("its end".into(), moment);
             format!("{parent} from {from} to {to}")
@@ -73,11 +80,27 @@ fn extent(rule: &EpochRule) -> String {
     }
 }
 
-fn moment(time: Time) -> String {
+/// What follows "the first" or "the last".
+fn span(length: Time) -> String {
+    match length.to_string().as_str() {
+        "1 min" => "minute".into(),
+        "1 h" => "hour".into(),
+        other => other.into(),
+    }
+}
+
+fn moment(time: Time, is_in_seconds: bool) -> String {
+    let text = |time: Time| {
+        if is_in_seconds {
+            format!("{} s", exact(time.seconds()))
+        } else {
+            time.to_string()
+        }
+    };
     if time < Time::ZERO {
-        format!("{} before its end", -time)
+        format!("{} before its end", text(-time))
     } else {
-        time.to_string()
+        text(time)
     }
 }
 
@@ -112,7 +135,8 @@ fn cuts(rule: &EpochRule) -> String {
     text
 }
 
-fn extreme(extreme: &Extreme) -> String {
+fn extreme(extreme: &Extreme, epochs: &Frame) -> String {
+    let series = |name: &str| series(name, epochs);
     let which = if extreme.greatest {
         "maximum"
     } else {
@@ -130,10 +154,10 @@ fn extreme(extreme: &Extreme) -> String {
     text
 }
 
-fn series(name: &str) -> String {
+fn series(name: &str, epochs: &Frame) -> String {
     match name {
         HEART_RATE => SMOOTHED_HEART_RATE.into(),
         "rr" => "the RR interval".into(),
-        _ => Measure::known(name).map_or(name.into(), |known| in_mid_sentence(&known.label)),
+        _ => in_mid_sentence(&epochs.heading(name).label),
     }
 }

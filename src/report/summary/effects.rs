@@ -2,11 +2,14 @@
 
 use vagal_stats::summarise;
 
-use super::levels::phrase;
+use super::levels::{Level, phrase};
 use super::told::{Told, with_brackets, with_unit};
-use crate::analysis::log_scale;
+use crate::analysis::contrast::Contrast;
+use crate::analysis::finding::Term;
+use crate::analysis::{Analysed, log_scale};
 use crate::base::in_mid_sentence;
-use crate::base::number::{decimals_for, fixed};
+use crate::base::number::fixed;
+use crate::report::means::decimals_of_measure;
 
 /// `subject` is the measure's name, or "it".
 pub fn clause(told: Told, subject: &str, factors: &[usize], covariate: Option<&str>) -> String {
@@ -38,20 +41,95 @@ pub fn clause(told: Told, subject: &str, factors: &[usize], covariate: Option<&s
         ([factor], None) if !is_counted => means_in_words(told, *factor),
         _ => None,
     };
+    let changes = match (factors, covariate) {
+        (&[one, other], None) if !is_counted => changes_in_words(told, [one, other]),
+        _ => None,
+    };
     with_brackets(&(claim + &means.unwrap_or_default()), &told.overall_test())
+        + &changes.unwrap_or_default()
 }
 
-/// The lowest and the highest mean, in the order of their levels. Nothing where the test is of
-/// adjusted means, which these would misrepresent.
+/// Where the test is of adjusted means, the plain ones would misrepresent it.
+fn is_adjusted(analysed: &Analysed) -> bool {
+    analysed.analysis.baseline.is_some() || !analysed.analysis.covariates.is_empty()
+}
+
+/// The direction of an interaction of two factors with two levels each, as in a training trial.
+fn changes_in_words(told: Told, mut factors: [usize; 2]) -> Option<String> {
+    let analysed = told.analysed;
+    let has_two_levels = |factor: &usize| analysed.factors[*factor].levels.len() == 2;
+    if is_adjusted(analysed) || !factors.iter().all(has_two_levels) {
+        return None;
+    }
+    factors.sort_by_key(|factor| !analysed.factors[*factor].is_of_subjects);
+    let [across, along] = factors;
+    let decimals = decimals_of_measure(analysed, told.finding.measure);
+    let change = |level: usize| {
+        let mean = |step| {
+            Some(fixed(
+                mean_at(told, &[(across, level), (along, step)])?,
+                decimals,
+            ))
+        };
+        let end = with_unit(&mean(1)?, told.unit_of_measure());
+        Some(format!(
+            "from {} to {end} {}",
+            mean(0)?,
+            phrase(analysed, (across, level))
+        ))
+    };
+    let [from, to] = [0, 1].map(|level| Level::of(analysed, (along, level)).name);
+    let mean = if log_scale::is_chosen(&analysed.analysis) {
+        "geometric mean"
+    } else {
+        "mean"
+    };
+    let text = format!(
+        ": between {from} and {to}, the {mean} went {} and {}",
+        change(0)?,
+        change(1)?
+    );
+    Some(with_brackets(
+        &text,
+        &difference_of_changes(told, factors).unwrap_or_default(),
+    ))
+}
+
+/// With its interval, if it was estimated on the measure's own scale.
+fn difference_of_changes(
+    Told { analysed, finding }: Told,
+    factors: [usize; 2],
+) -> Option<Vec<String>> {
+    if log_scale::is_chosen(&analysed.analysis) {
+        return None;
+    }
+    let finding = analysed.findings.iter().find(|other| {
+        let Term::Contrast(Contrast::Interaction { change, across }) = other.term else {
+            return false;
+        };
+        factors.contains(&change.factor)
+            && factors.contains(&across.factor)
+            && other.measure == finding.measure
+            && other.stratum == finding.stratum
+    })?;
+    let contrast = Told { analysed, finding };
+    let size = format!(
+        "difference in change {}",
+        contrast.amount(&contrast.number()?)
+    );
+    Some([size].into_iter().chain(contrast.evidence()).collect())
+}
+
+/// The lowest and the highest mean, in the order of their levels.
 fn means_in_words(told: Told, factor: usize) -> Option<String> {
     let analysed = told.analysed;
     let analysis = &analysed.analysis;
-    if analysis.baseline.is_some() || !analysis.covariates.is_empty() {
+    if is_adjusted(analysed) {
         return None;
     }
     let levels = 0..analysed.factors[factor].levels.len();
     let mut means: Vec<(f64, usize)> = levels
-        .filter_map(|level| Some((mean_at(told, (factor, level))?, level)))
+        .filter_map(|level| Some((mean_at(told, &[(factor, level)])?, level)))
         .collect();
     means.sort_by(|a, b| a.0.total_cmp(&b.0));
     let [lowest, .., highest] = means[..] else {
@@ -60,8 +138,9 @@ fn means_in_words(told: Told, factor: usize) -> Option<String> {
     let mut ends = [lowest, highest];
     ends.sort_by_key(|(_, level)| *level);
     let unit = told.unit_of_measure();
+    let decimals = decimals_of_measure(analysed, told.finding.measure);
     let [first, last] = ends.map(|(mean, level)| {
-        let value = with_unit(&fixed(mean, decimals_for(highest.0 - lowest.0)), unit);
+        let value = with_unit(&fixed(mean, decimals), unit);
         format!("{value} {}", phrase(analysed, (factor, level)))
     });
     let kind = if log_scale::is_chosen(analysis) {
@@ -76,8 +155,8 @@ fn means_in_words(told: Told, factor: usize) -> Option<String> {
 }
 
 /// Each cell has equal weight.
-fn mean_at(Told { analysed, finding }: Told, level: (usize, usize)) -> Option<f64> {
-    let wanted = [&finding.stratum[..], &[level]].concat();
+fn mean_at(Told { analysed, finding }: Told, levels: &[(usize, usize)]) -> Option<f64> {
+    let wanted = [&finding.stratum[..], levels].concat();
     let cells = analysed.cells.iter().filter(|cell| {
         let has = |(factor, level): &(usize, usize)| cell.levels.get(*factor) == Some(level);
         cell.measure == finding.measure && wanted.iter().all(has)

@@ -34,9 +34,10 @@ pub fn means(group: &[Told]) -> String {
     format!("{} {verb} {values}", first.measure())
 }
 
-pub fn quantities(group: &[Told]) -> String {
+/// `follows_alike` says that the sentence before had the same quantity of the same measure.
+pub fn quantities(group: &[Told], follows_alike: bool) -> String {
     if let [only] = group
-        && let Some(clause) = agreement(*only)
+        && let Some(clause) = agreement(*only, follows_alike)
     {
         return clause;
     }
@@ -69,7 +70,7 @@ fn quantity(told: Told, of_measure: &str) -> String {
 }
 
 /// A bias with its limits, if the finding is one.
-fn agreement(told: Told) -> Option<String> {
+fn agreement(told: Told, follows_alike: bool) -> Option<String> {
     let Told { analysed, finding } = told;
     let Term::Quantity(bias) = finding.term else {
         return None;
@@ -80,10 +81,15 @@ fn agreement(told: Told) -> Option<String> {
         None => Level::of(analysed, (finding.stratum.last()?.0, 0)).name,
     };
     let (measure, value) = (told.measure(), told.value()?);
-    let claim = format!(
-        "{measure} had a {} of {value} {preposition} {reference}",
-        bias.label
-    );
+    let (claim, limits_were) = if follows_alike {
+        (format!("the {} was {value}", bias.label), "the limits were")
+    } else {
+        let claim = format!(
+            "{measure} had a {} of {value} {preposition} {reference}",
+            bias.label
+        );
+        (claim, "95% limits of agreement of")
+    };
     let [lower, upper] = limits.map(|name| {
         let limit = analysed.findings.iter().find(|other| {
             matches!(other.term, Term::Quantity(quantity) if quantity.name == name)
@@ -95,8 +101,7 @@ fn agreement(told: Told) -> Option<String> {
     let ends = lower
         .and_then(Told::number)
         .zip(upper.and_then(Told::value));
-    let limits =
-        ends.map(|(low, high)| format!(", and 95% limits of agreement of {low} to {high}"));
+    let limits = ends.map(|(low, high)| format!(", and {limits_were} {low} to {high}"));
     Some(with_brackets(&claim, &told.evidence()) + &limits.unwrap_or_default())
 }
 

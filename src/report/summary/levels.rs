@@ -36,7 +36,7 @@ const NOUNS: [(&str, &[&str]); 4] = [
         "in",
         &[
             "group", "arm", "phase", "period", "stage", "epoch", "session", "trial", "task",
-            "state", "position", "sample",
+            "state", "position", "sample", "bout", "block", "minute",
         ],
     ),
     ("at", &["visit"]),
@@ -53,6 +53,12 @@ const EVENTS: [&str; 5] = [
     "surgery",
     "intervention",
 ];
+/// Levels that would read as a part of the sentence, and so are quoted.
+const TIMINGS: [&str; 5] = ["before", "during", "after", "pre", "post"];
+/// Levels that follow "at the".
+const EXTREMES: [&str; 5] = ["minimum", "maximum", "peak", "start", "end"];
+/// The noun of a level for which nothing better is known.
+const CONDITION: &str = "condition";
 
 pub struct Level {
     /// Empty where the name has its own.
@@ -64,8 +70,12 @@ pub struct Level {
 impl Level {
     pub fn of(analysed: &Analysed, (factor, level): (usize, usize)) -> Self {
         let text = analysed.level(factor, level);
+        let heading = &analysed.factors[factor].heading;
         if text.parse::<f64>().is_ok() {
-            return Self::new("at", condition(analysed, &vec![(factor, level)]));
+            let noun = heading.label.to_lowercase();
+            let preposition = preposition_in(&NOUNS, &noun).filter(|_| heading.unit.is_empty());
+            let name = in_mid_sentence(&condition(analysed, &vec![(factor, level)]));
+            return Self::new(preposition.unwrap_or("at"), name);
         }
         let factor = &analysed.factors[factor];
         Self::named(text, &factor.heading.label, factor.is_of_subjects)
@@ -85,14 +95,19 @@ impl Level {
             Self::new(preposition, level)
         } else if is_timing && EVENTS.contains(&noun.as_str()) {
             Self::new("", format!("{level} {noun}"))
-        } else if is_numbered(&level) {
+        } else if EXTREMES.contains(&word.as_str())
+            && !is_group
+            && !AMOUNTS.contains(&noun.as_str())
+        {
+            Self::new("at", format!("the {level}"))
+        } else if is_numbered(&level) || (is_group && names_people(&word)) {
             Self::new("in", level)
         } else if AMOUNTS.contains(&noun.as_str()) && !is_group {
             Self::new("at", format!("{level} {noun}"))
         } else if let Some(preposition) = preposition_in(&NOUNS, &noun) {
             Self::new(preposition, with_noun(&level, &noun))
         } else {
-            let noun = if is_group { "group" } else { "condition" };
+            let noun = if is_group { "group" } else { CONDITION };
             Self::new("in", with_noun(&level, noun))
         }
     }
@@ -114,9 +129,17 @@ fn is_numbered(level: &str) -> bool {
     })
 }
 
+/// Such as "non-smokers" or "older women".
+fn names_people(level: &str) -> bool {
+    let last = level.rsplit([' ', '-']).next().unwrap_or_default();
+    last.ends_with("ers") || preposition_in(&IDIOMS, last) == Some("in")
+}
+
 fn with_noun(level: &str, noun: &str) -> String {
     if level.to_lowercase().split(' ').any(|word| word == noun) {
         level.into()
+    } else if TIMINGS.contains(&level.to_lowercase().as_str()) {
+        format!("the “{level}” {noun}")
     } else {
         format!("the {level} {noun}")
     }
@@ -129,7 +152,21 @@ pub fn phrase(analysed: &Analysed, level: (usize, usize)) -> String {
 /// Such as "on the atropine day while supine".
 pub fn phrases(analysed: &Analysed, levels: &Levels) -> String {
     let each: Vec<String> = levels.iter().map(|at| phrase(analysed, *at)).collect();
-    each.join(" ")
+    let ending = format!(" {CONDITION}");
+    let bare = |phrase: &String| {
+        let level = phrase.strip_prefix("in the ")?.strip_suffix(&ending)?;
+        Some(level.trim_matches(['“', '”']).to_owned())
+    };
+    let unnamed: Vec<String> = each.iter().filter_map(bare).collect();
+    if unnamed.len() < 2 {
+        return each.join(" ");
+    }
+    let mut named: Vec<String> = each
+        .into_iter()
+        .filter(|phrase| bare(phrase).is_none())
+        .collect();
+    named.push(format!("in the “{}” {CONDITION}", unnamed.join(", ")));
+    named.join(" ")
 }
 
 #[cfg(test)]
@@ -147,6 +184,9 @@ mod tests {
             ("hand_bike", "task", false, "in the hand bike task"),
             ("minute 2", "period", false, "in minute 2"),
             ("group A", "group", true, "in group A"),
+            ("before", "visit", false, "at the “before” visit"),
+            ("minimum", "moment", false, "at the minimum"),
+            ("non-smokers", "group", true, "in non-smokers"),
             ("b", "x", false, "in the b condition"),
         ] {
             assert_eq!(Level::named(level, factor, is_group).phrase(), expected);

@@ -6,6 +6,7 @@ mod levels;
 mod told;
 mod wording;
 
+pub(super) use self::levels::Level;
 use super::document::{Block, Table, Text};
 use super::{findings, flow, title_of};
 use crate::analysis::finding::{Finding, Term};
@@ -36,6 +37,8 @@ const SIGNIFICANCE: &str = "Significant means p < 0.05, and a result that is not
     not show that there is no effect.";
 const ADJUSTMENT: &str = "Only the p values and confidence intervals (CI) marked as adjusted allow \
     for multiple comparisons.";
+const MARGINAL: &str = "The means of one factor's levels are averaged over the other factors of its \
+    model.";
 const RANKS: &str = "Differences from rank tests are Hodges-Lehmann estimates.";
 
 pub fn section(paragraphs: Vec<Text>, analyses: &[Analysed], is_simulated: bool) -> Vec<Block> {
@@ -59,6 +62,10 @@ fn how_to_read(analyses: &[Analysed]) -> Vec<&'static str> {
     let results: Vec<Vec<&Finding>> = analyses.iter().map(results_of).collect();
     let told: Vec<&Finding> = results.iter().flat_map(|all| leading(all)).collect();
     let any = |is_so: fn(&Finding) -> bool| told.iter().any(|finding| is_so(finding));
+    let is_above_interval = analyses.iter().zip(&results).any(|(analysed, all)| {
+        let is_above = |finding: &Finding| findings::lies_above_interval(analysed, finding);
+        leading(all).into_iter().any(is_above)
+    });
     let notes = [
         (CHOICE, told.len() < results.iter().map(Vec::len).sum()),
         (SIGNIFICANCE, any(|finding| finding.tested().is_some())),
@@ -67,9 +74,15 @@ fn how_to_read(analyses: &[Analysed]) -> Vec<&'static str> {
             RANKS,
             any(|finding| finding.test.estimate == EstimateKind::HodgesLehmann),
         ),
+        (MARGINAL, any(is_interaction)),
+        (findings::ABOVE_INTERVAL, is_above_interval),
     ];
     let needed = notes.into_iter().filter(|(_, is_needed)| *is_needed);
     needed.map(|(note, _)| note).collect()
+}
+
+fn is_interaction(finding: &Finding) -> bool {
+    matches!(&finding.term, Term::Effect { factors, .. } if factors.len() > 1)
 }
 
 /// `table` is a link to the analysis's table.
@@ -91,8 +104,8 @@ pub fn paragraph(analysed: &Analysed, table: Text, warnings: usize) -> Text {
     };
     let cautions = match warnings {
         0 => String::new(),
-        1 => " Note the warning beside it.".into(),
-        _ => format!(" Note the {warnings} warnings beside it."),
+        1 => " This analysis has a warning.".into(),
+        _ => format!(" This analysis has {warnings} warnings."),
     };
     Text::strong(format!("{title}{stop}"))
         .then(format!(" {} See ", sentences.join(" ")))

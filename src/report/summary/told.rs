@@ -4,6 +4,7 @@ use crate::analysis::finding::Finding;
 use crate::analysis::sentence::{self, p_phrase};
 use crate::analysis::{ALPHA, Analysed};
 use crate::base::number::fixed;
+use crate::report::findings;
 
 const MINUS: char = '−';
 
@@ -42,8 +43,17 @@ impl Told<'_> {
         (self.is_significant() && value != 0.0).then_some(value > 0.0)
     }
 
+    /// With its interval, to the digits of the table that the reader is sent to.
+    fn estimate(self) -> Option<(String, Option<String>)> {
+        if self.analysed.analysis.test.estimate_tables.is_empty() {
+            return sentence::estimate(self.analysed, self.finding);
+        }
+        findings::as_tabulated(self.analysed, self.finding)
+            .or_else(|| sentence::estimate(self.analysed, self.finding))
+    }
+
     pub fn number(self) -> Option<String> {
-        Some(sentence::estimate(self.analysed, self.finding)?.0)
+        Some(self.estimate()?.0)
     }
 
     fn unit(self) -> String {
@@ -68,10 +78,7 @@ impl Told<'_> {
     fn interval(self) -> Option<(&'static str, String)> {
         match sentence::adjusted_interval(self.analysed, self.finding) {
             Some(range) => Some(("adjusted 95% CI", range)),
-            None => Some((
-                "95% CI",
-                sentence::estimate(self.analysed, self.finding)?.1?,
-            )),
+            None => Some(("95% CI", self.estimate()?.1?)),
         }
     }
 
@@ -107,7 +114,7 @@ impl Told<'_> {
     }
 
     /// A difference between percentages must not read as a relative change.
-    fn amount(self, number: &str) -> String {
+    pub fn amount(self, number: &str) -> String {
         match self.unit() {
             unit if unit.starts_with('%') => format!("{number} percentage points"),
             unit if is_ratio(&unit) => number.into(),

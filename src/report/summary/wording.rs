@@ -19,8 +19,7 @@ pub fn sentences(analysed: &Analysed, findings: &[&Finding]) -> Vec<String> {
     while let Some(first) = rest.first() {
         let (group, others) = rest.split_at(length_of_group(rest));
         if is_repeated_pair(group) {
-            sentences.push(sentence_of(&group[..1], previous));
-            sentences.push(in_other_conditions(&group[1..]));
+            sentences.push(in_each_condition(group));
         } else {
             sentences.push(sentence_of(group, previous));
         }
@@ -91,7 +90,10 @@ fn sentence_of(group: &[Told], previous: Option<&Finding>) -> String {
     } else {
         told.measure()
     };
-    let body = clause(group, &subject);
+    let follows_alike = previous.is_some_and(|previous| {
+        previous.measure == finding.measure && previous.term == finding.term
+    });
+    let body = clause(group, &subject, follows_alike);
     if !continues && !finding.stratum.is_empty() {
         let condition = capitalised(&phrases(analysed, &finding.stratum));
         format!("{condition}, {body}.")
@@ -100,7 +102,7 @@ fn sentence_of(group: &[Told], previous: Option<&Finding>) -> String {
     }
 }
 
-fn clause(group: &[Told], subject: &str) -> String {
+fn clause(group: &[Told], subject: &str, follows_alike: bool) -> String {
     let told = group[0];
     if !told.has_result() {
         return no_result(told);
@@ -116,7 +118,9 @@ fn clause(group: &[Told], subject: &str) -> String {
             estimates::association(told, &told.analysed.name_in_prose(predictor))
         }
         Term::Mean(_) => estimates::means(group),
-        Term::Contrast(_) | Term::Quantity(_) | Term::Check(_) => estimates::quantities(group),
+        Term::Contrast(_) | Term::Quantity(_) | Term::Check(_) => {
+            estimates::quantities(group, follows_alike)
+        }
     }
 }
 
@@ -143,18 +147,44 @@ fn pairs(group: &[Told], reference: &Level) -> String {
     format!("compared with {}, {measure} was {clauses}", reference.name)
 }
 
-fn in_other_conditions(group: &[Told]) -> String {
+/// Both levels lead the sentence, or a reader would take it to compare the conditions.
+fn in_each_condition(group: &[Told]) -> String {
+    let first = group[0];
+    let Term::Pair {
+        factor, earlier, ..
+    } = first.finding.term
+    else {
+        return String::new();
+    };
     let condition = |told: Told| phrases(told.analysed, &told.finding.stratum);
-    format!("It was {}.", comparisons(group, condition))
+    format!(
+        "Compared with {}, {} {} was {}.",
+        Level::of(first.analysed, (factor, earlier)).name,
+        first.measure(),
+        later_level(first),
+        comparisons(group, condition)
+    )
 }
 
 /// Such as "5 ms higher at rest (…) and 2 ms lower while standing (…)".
 fn comparisons(group: &[Told], place: impl Fn(Told) -> String) -> String {
-    let one = |told: &Told| {
+    let is_any_significant = group.iter().any(|told| told.is_significant());
+    let one = |(index, told): (usize, &Told)| {
         let (comparison, figures) = told.comparison();
-        with_brackets(&format!("{comparison} {}", place(*told)), &figures)
+        let claim = if index == 0 || is_any_significant {
+            format!("{comparison} {}", place(*told))
+        } else {
+            place(*told)
+        };
+        with_brackets(&claim, &figures)
     };
-    list_of(group.iter().map(one), group.len())
+    let clauses: Vec<String> = group.iter().enumerate().map(one).collect();
+    match &clauses[..] {
+        [others @ .., last] if !others.is_empty() && !is_any_significant => {
+            format!("{} or {last}", others.join(", "))
+        }
+        _ => list_of(&clauses, clauses.len()),
+    }
 }
 
 fn equivalence(Told { analysed, finding }: Told) -> Option<String> {

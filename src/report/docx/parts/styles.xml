@@ -58,6 +58,11 @@
     <w:name w:val="List Bullet"/><w:basedOn w:val="BodyText"/><w:qFormat/>
     <w:pPr><w:numPr><w:numId w:val="1"/></w:numPr><w:spacing w:before="0" w:after="60"/></w:pPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="ListBulletSmall">
+    <w:name w:val="List Bullet Small"/><w:basedOn w:val="ListBullet"/><w:qFormat/>
+    <w:pPr><w:spacing w:before="0" w:after="30" w:line="240" w:lineRule="auto"/></w:pPr>
+    <w:rPr><w:sz w:val="18"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:styleId="Bibliography">
     <w:name w:val="Bibliography"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr>
