@@ -9,7 +9,7 @@ mod assumptions;
 pub mod catalogue;
 mod categories;
 pub mod conditions;
-mod contrast;
+pub mod contrast;
 pub mod contrast_words;
 mod design;
 mod effect_size;

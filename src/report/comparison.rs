@@ -31,15 +31,18 @@ impl Builder<'_> {
         if total == 0 {
             return;
         }
-        self.heading(3, title(role, self.cohort.is_simulated()));
+        let title = title(role, self.cohort.is_simulated());
+        self.heading(3, title);
         self.paragraph(format!("{} of {total} agree.", hits.len()));
         if !misses.is_empty() {
             self.blocks.push(self.comparison_table(&misses));
         }
         if !hits.is_empty() {
             let table = self.comparison_table(&hits);
-            self.blocks
-                .push(Block::Folded("Those that agree".into(), vec![table]));
+            self.blocks.push(Block::Folded(
+                format!("{title}: those that agree"),
+                vec![table],
+            ));
         }
     }
 

@@ -166,11 +166,6 @@ impl Table {
         self.width
     }
 
-    /// The rows above the header, each as its cells.
-    pub(crate) fn preamble(&self) -> impl Iterator<Item = Vec<&str>> {
-        (0..self.preamble).map(|row| self.cells.row(row).collect())
-    }
-
     /// Whether the file opens with the comment `# Simulated`, or has a column that says so.
     pub fn is_simulated(&self) -> bool {
         let says_so = |column: usize| self.rows() > 0 && self.cell(0, column) == "simulated";

@@ -18,6 +18,7 @@ struct Detail {
     header: &'static [&'static str],
     /// How many of all the columns hold words, and not numbers.
     word_columns: usize,
+    legend: &'static str,
     /// A finding's cells after its term, if it has a row here.
     cells: fn(&Analysed, &Finding) -> Option<Vec<String>>,
 }
@@ -27,6 +28,7 @@ const DETAILS: &[Detail] = &[
         title: "Estimated marginal means",
         header: &["Level", "Mean (95% CI)"],
         word_columns: 3,
+        legend: "",
         cells: |analysed, finding| {
             marginal_mean(analysed, finding).filter(|_| !log_scale::is_chosen(&analysed.analysis))
         },
@@ -35,6 +37,7 @@ const DETAILS: &[Detail] = &[
         title: "Estimated marginal geometric means",
         header: &["Level", "Geometric mean (95% CI)"],
         word_columns: 3,
+        legend: "",
         cells: |analysed, finding| {
             marginal_mean(analysed, finding).filter(|_| log_scale::is_chosen(&analysed.analysis))
         },
@@ -43,6 +46,7 @@ const DETAILS: &[Detail] = &[
         title: "Which test was chosen, and why",
         header: &["Term", "Test", "Reason"],
         word_columns: 5,
+        legend: "",
         cells: choice,
     },
     Detail {
@@ -51,19 +55,21 @@ const DETAILS: &[Detail] = &[
             "Term",
             "Mauchly's W",
             "p",
-            "Greenhouse-Geisser ε",
-            "Greenhouse-Geisser p",
-            "Huynh-Feldt ε",
-            "Huynh-Feldt p",
+            "GG ε",
+            "GG p",
+            "HF ε",
+            "HF p",
             "Uncorrected p",
         ],
         word_columns: 3,
+        legend: "GG is the Greenhouse-Geisser correction, and HF the Huynh-Feldt correction.",
         cells: sphericity,
     },
     Detail {
         title: "Checks of assumptions",
         header: &["Check", "Statistic", "p"],
         word_columns: 3,
+        legend: "",
         cells: check,
     },
 ];
@@ -86,7 +92,9 @@ impl Detail {
             return None;
         }
         let header = [&["Measure", "Condition"], self.header].concat();
-        let table = Table::new(&header, self.word_columns, rows)
+        let mut table = Table::new(&header, self.word_columns, rows);
+        table.legend = self.legend.into();
+        let table = table
             .without_repeats(2)
             .without_empty_columns()
             .cut("statistics.csv");
