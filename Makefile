@@ -46,7 +46,7 @@ bench: build needs-data
 	$(if $(AVX2),$(AVX2_ALONE)) OMP_NUM_THREADS=1 target/peers/bin/python scripts/bench.py $(VAGAL) "$(DATA)" $(PARTS)
 
 scale: build needs-data
-	python3 scripts/scale.py $(VAGAL) "$(DATA)"
+	python3 scripts/scale.py $(VAGAL) "$(DATA)" $(PARTS)
 
 SECONDS_OF_FUZZ := 180
 FUZZ_TARGETS := tables fit wfdb edf wav brainvision matlab xdf acq device_text

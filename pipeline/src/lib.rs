@@ -63,7 +63,7 @@ pub use plan::{Epoch, Measured, Plan};
 pub use protocol::{BeatCount, EpochRule, Moment, Phase, Protocol, Trim};
 pub use read::{read, read_each};
 pub use recording::{Beat, Breath, Channel, EarlierReading, Edit, Event, Label, Recording, Shape};
-pub use results::{Column, RESULTS_FORMAT, Values, write_parquet};
+pub use results::{Column, ParquetWriter, RESULTS_FORMAT, Values, write_parquet};
 pub use status::{EctopicPattern, Omission, Status};
 pub use table::Table;
 pub use text::{DateOrder, Decimal, TextOptions, plain_name, read_text};

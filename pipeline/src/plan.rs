@@ -154,9 +154,14 @@ impl Plan {
 
     /// The method that an epoch is measured by.
     pub fn method_of(&self, epoch: &Epoch) -> &Method {
+        self.method_of_rule(epoch.rule)
+    }
+
+    /// The method of one of [`Plan::rules`].
+    pub fn method_of_rule(&self, rule: usize) -> &Method {
         let named = |(name, _): &&(String, Method)| {
             self.rules
-                .get(epoch.rule)
+                .get(rule)
                 .is_some_and(|rule| rule.method == *name)
         };
         &self

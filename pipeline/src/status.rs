@@ -133,7 +133,7 @@ impl fmt::Display for Status {
 }
 
 /// Why a measure is empty in an epoch that was measured.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Omission {
     /// The epoch holds too few samples for any spectrum.

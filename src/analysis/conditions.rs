@@ -23,7 +23,7 @@ pub(super) fn of(analysis: &Analysis, design: &Design) -> Vec<Condition> {
     let epochs = of_rows(&design.rows);
     let mut sums: BTreeMap<&[usize], [f64; 3]> = BTreeMap::new();
     for (levels, rows) in design.cells() {
-        for (seconds, corrected) in rows.iter().filter_map(|&row| epochs[row]) {
+        for (seconds, corrected) in rows.iter().filter_map(|&row| epochs(row)) {
             let sum = sums.entry(levels).or_default();
             *sum = [sum[0] + 1.0, sum[1] + seconds, sum[2] + corrected];
         }

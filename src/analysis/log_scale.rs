@@ -64,14 +64,14 @@ fn is_logarithm(measure: &Measure) -> bool {
 
 /// Such as "0 for subject `s3` (phase standing)".
 fn not_positive(design: &Design, values: &[Option<f64>]) -> Vec<String> {
-    let subjects = design.rows.labels("subject");
+    let subjects = design.rows.view("subject");
     let mut found = Vec::new();
     for (levels, rows) in design.cells() {
         for &row in rows {
             let Some(value) = values[row].filter(|value| *value <= 0.0) else {
                 continue;
             };
-            let subject = subjects[row].as_deref().unwrap_or_default();
+            let subject = subjects.text(row).unwrap_or_default();
             let mut text = format!("{value} for subject `{subject}`");
             if !levels.is_empty() {
                 let levels = levels.iter().copied().enumerate().collect();

@@ -20,17 +20,21 @@ pub(super) fn count(design: &Design) -> usize {
         .into_iter()
         .chain(rows.factors.iter().map(String::as_str))
         .filter(|column| names.iter().any(|name| name == column))
-        .map(|column| rows.labels(column))
+        .map(|column| rows.view(column))
         .collect();
-    let is_measured: Vec<bool> = rows.rejections().map(|why| why.is_none()).collect();
+    let is_measured = rows.measured_rows();
     let by_factors = design.with_role(Role::By).len();
 
     let mut series: HashMap<_, Vec<(f64, f64)>> = HashMap::new();
     for (levels, cell) in design.cells() {
-        for &row in cell.iter().filter(|&&row| is_measured[row]) {
-            let origin: Vec<_> = origins.iter().map(|labels| &labels[row]).collect();
+        let have_one_origin =
+            |&a: &usize, &b: &usize| origins.iter().all(|labels| labels.key(a) == labels.key(b));
+        for run in cell.chunk_by(have_one_origin) {
+            let origin: Vec<_> = origins.iter().map(|labels| labels.key(run[0])).collect();
             let spans = series.entry((origin, &levels[..by_factors])).or_default();
-            spans.extend(starts.get(row).zip(ends.get(row)));
+            spans.reserve(run.len());
+            let measured = run.iter().filter(|&&row| is_measured[row]);
+            spans.extend(measured.filter_map(|&row| starts.get(row).zip(ends.get(row))));
         }
     }
     series.into_values().map(count_among).sum()

@@ -102,7 +102,7 @@ impl Results {
             }
         }
         if !self.not_admitted.is_empty() {
-            tables.remove_subjects(|id| self.not_admitted.contains_key(id), problems);
+            tables.remove_subjects(|id| self.not_admitted.contains_key(id));
         }
     }
 

@@ -14,8 +14,9 @@ pub type UsedRows = BTreeMap<Vec<usize>, Vec<usize>>;
 pub(super) fn of(analysis: &Analysis, design: &Design, cells: &[Cell]) -> UsedRows {
     let mut has_value = vec![false; design.rows.rows()];
     for measure in &design.measures {
-        for (row, text) in design.rows.texts(measure).enumerate() {
-            has_value[row] |= text.is_some();
+        let values = design.rows.view(measure);
+        for (row, has_value) in has_value.iter_mut().enumerate() {
+            *has_value |= values.key(row).is_some();
         }
     }
     let mut kept = HashSet::new();
@@ -25,14 +26,14 @@ pub(super) fn of(analysis: &Analysis, design: &Design, cells: &[Cell]) -> UsedRo
         }
     }
     let has_cells = analysis.test.compares_cells && !cells.is_empty();
-    let subjects = design.rows.labels(SUBJECT);
+    let subjects = design.rows.view(SUBJECT);
     let mut used = UsedRows::new();
     for (levels, rows) in design.cells() {
-        for &row in rows.iter().filter(|&&row| has_value[row]) {
-            let subject = subjects[row].as_deref().unwrap_or_default();
-            if !has_cells || kept.contains(&(subject, levels)) {
-                used.entry(levels.to_vec()).or_default().push(row);
-            }
+        let subject = subjects.text(rows[0]).unwrap_or_default();
+        let is_kept = !has_cells || kept.contains(&(&*subject, levels));
+        if is_kept && rows.iter().any(|&row| has_value[row]) {
+            let with_value = rows.iter().filter(|&&row| has_value[row]);
+            used.entry(levels.to_vec()).or_default().extend(with_value);
         }
     }
     used

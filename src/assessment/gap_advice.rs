@@ -1,6 +1,8 @@
 //! Which limit would keep the epochs that gaps have cost, and at what cost in accuracy.
 
-use vagal_pipeline::{Caution, Epoch, Status};
+use vagal_pipeline::{Caution, Status};
+
+use crate::cohort::StoredEpoch;
 
 /// A limit is suggested as a multiple of this, in percent.
 const STEP_PCT: f64 = 5.0;
@@ -17,9 +19,9 @@ const COSTS: [(f64, [u8; 5]); 6] = [
 ];
 
 /// Nothing, unless over half of the epochs that lie in their recordings have too much gap.
-pub fn gap_advice<'a>(epochs: impl Iterator<Item = &'a Epoch>) -> Option<String> {
+pub fn gap_advice<'a>(epochs: impl Iterator<Item = StoredEpoch<'a>>) -> Option<String> {
     let (mut fitting, mut shares) = (0, Vec::new());
-    for epoch in epochs.filter(|epoch| epoch.quality.is_some()) {
+    for epoch in epochs.filter(StoredEpoch::fits) {
         fitting += 1;
         if let Status::TooMuchGap(share) = epoch.status {
             shares.push(share);

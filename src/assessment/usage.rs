@@ -1,16 +1,56 @@
 //! Tracing the rows of an analysis back to the epochs that they come from.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
+
+use indexmap::IndexSet;
 
 use crate::analysis::results::Results;
 use crate::analysis::{Analysed, Levels};
 use crate::study::Study;
 use crate::study::derived::{Average, Derived, Step};
 use crate::table::Frame;
-use crate::table::names::{RECORDING, START, SUBJECT};
+use crate::table::names::SUBJECT;
 
 /// Rows of the table of epochs, which has the order of `Cohort::epochs`.
-pub type Epochs = BTreeSet<usize>;
+#[derive(Default)]
+pub struct Epochs(Vec<u32>);
+
+impl FromIterator<usize> for Epochs {
+    fn from_iter<I: IntoIterator<Item = usize>>(rows: I) -> Self {
+        let mut rows: Vec<u32> = rows.into_iter().map(|row| row as u32).collect();
+        // They come in long rising runs, which this sort merges.
+        rows.sort();
+        rows.dedup();
+        rows.shrink_to_fit();
+        Self(rows)
+    }
+}
+
+impl Epochs {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// How many of them are among the others.
+    pub fn count_among(&self, others: &Self) -> usize {
+        let mut rest = &others.0[..];
+        let mut count = 0;
+        for row in &self.0 {
+            if rest.first().is_some_and(|first| first < row) {
+                rest = &rest[rest.partition_point(|other| other < row)..];
+            }
+            if rest.first() == Some(row) {
+                count += 1;
+                rest = &rest[1..];
+            }
+        }
+        count
+    }
+
+    fn rows(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|&row| row as usize)
+    }
+}
 
 pub enum Usage {
     /// The measured epochs behind each condition.
@@ -27,24 +67,31 @@ impl Usage {
         if !draws_on_epochs(study, results, table, &analysed.analysis.join) {
             return Self::NoEpochs;
         }
-        let traced = match derived_named(study, table) {
-            _ if *table == epochs.name => Some(of_epochs(epochs, analysed)),
-            Some(derived) => of_averages(epochs, derived, analysed),
-            None => None,
-        };
-        let Some(of_rows) = traced else {
-            let of_rows = matching(epochs, &analysed.rows, vec![SUBJECT]);
-            let used = analysed.used_rows.values().flatten();
-            let subjects: BTreeSet<&Vec<usize>> = used.map(|&row| &of_rows[row]).collect();
-            return Self::Untraced(subjects.into_iter().flatten().copied().collect());
-        };
-        let conditions = analysed.used_rows.iter().map(|(levels, rows)| {
-            let epochs = rows.iter().flat_map(|&row| &of_rows[row]).copied();
-            (
-                levels.iter().copied().enumerate().collect(),
-                epochs.collect(),
-            )
-        });
+        let is_measured = epochs.measured_rows();
+        if *table == epochs.name {
+            return Self::traced(analysed, |rows| {
+                let epochs = rows.iter().map(|&row| analysed.rows.original_row(row));
+                epochs.filter(|&epoch| is_measured[epoch]).collect()
+            });
+        }
+        let derived = derived_named(study, table);
+        match derived.and_then(|derived| of_averages(epochs, derived, analysed)) {
+            Some(of_rows) => Self::traced(analysed, |rows| {
+                let epochs = rows.iter().flat_map(|&row| &of_rows[row]).copied();
+                epochs.filter(|&epoch| is_measured[epoch]).collect()
+            }),
+            None => {
+                let epochs = of_subjects(epochs, analysed);
+                Self::Untraced(epochs.filter(|&epoch| is_measured[epoch]).collect())
+            }
+        }
+    }
+
+    fn traced(analysed: &Analysed, behind: impl Fn(&[usize]) -> Epochs) -> Self {
+        let conditions = analysed
+            .used_rows
+            .iter()
+            .map(|(levels, rows)| (levels.iter().copied().enumerate().collect(), behind(rows)));
         Self::Traced(conditions.collect())
     }
 
@@ -52,8 +99,8 @@ impl Usage {
     pub fn epochs(&self) -> Option<Epochs> {
         match self {
             Self::Traced(conditions) => {
-                let epochs = conditions.iter().flat_map(|(_, epochs)| epochs);
-                Some(epochs.copied().collect())
+                let epochs = conditions.iter().flat_map(|(_, epochs)| epochs.rows());
+                Some(epochs.collect())
             }
             Self::Untraced(_) | Self::NoEpochs => None,
         }
@@ -88,14 +135,15 @@ fn draws_on_epochs(
     })
 }
 
-fn factors_of(epochs: &Frame) -> Vec<&str> {
-    let factors = epochs.factors.iter().chain(&epochs.epoch_factors);
-    factors.map(String::as_str).chain([SUBJECT]).collect()
-}
-
-fn of_epochs(epochs: &Frame, analysed: &Analysed) -> Vec<Vec<usize>> {
-    let keys = [factors_of(epochs), vec![RECORDING, START]].concat();
-    matching(epochs, &analysed.rows, keys)
+/// All the epochs of the subjects who were analysed.
+fn of_subjects(epochs: &Frame, analysed: &Analysed) -> impl Iterator<Item = usize> {
+    let ids = analysed.rows.view(SUBJECT);
+    let used = analysed.used_rows.values().flatten();
+    let subjects: HashSet<_> = used.map(|&row| ids.text(row)).collect();
+    let ids = epochs.view(SUBJECT);
+    let mut runs = epochs.runs(&[SUBJECT]);
+    runs.retain(|run| subjects.contains(&ids.text(run.start)));
+    runs.into_iter().flatten()
 }
 
 /// For a table of averages that is made straight from the epochs.
@@ -115,35 +163,22 @@ fn of_averages(epochs: &Frame, derived: &Derived, analysed: &Analysed) -> Option
     for level in levels {
         masks.insert(&level.name, epochs.mask(&level.rows).ok()?);
     }
-    let mut keys = factors_of(epochs);
-    keys.retain(|key| *key != factor.text);
-    let mut of_rows = matching(epochs, &analysed.rows, keys);
-    for (found, level) in of_rows.iter_mut().zip(analysed.rows.labels(&factor.text)) {
+    let factors = epochs.factors.iter().chain(&epochs.epoch_factors);
+    let mut keys: IndexSet<String> = factors.cloned().chain([SUBJECT.into()]).collect();
+    keys.retain(|key| *key != factor.text && epochs.has(key) && analysed.rows.has(key));
+    let keys = Vec::from_iter(keys);
+    let groups = epochs.groups(&keys).ok()?;
+    let first_rows: Vec<usize> = groups.iter().map(|group| group[0]).collect();
+    let of_groups = epochs.rebuilt(&first_rows, &keys, Vec::new()).ok()?;
+    let matches = analysed.rows.matching_rows(&of_groups, &keys).ok()?;
+
+    let mut of_rows = Vec::new();
+    for (group, level) in matches.into_iter().zip(analysed.rows.labels(&factor.text)) {
         let is_in_level = masks.get(&level?)?;
-        found.retain(|&epoch| is_selected[epoch] && is_in_level[epoch]);
+        let found = group.into_iter().flat_map(|group| &groups[group]).copied();
+        of_rows.push(Vec::from_iter(
+            found.filter(|&epoch| is_selected[epoch] && is_in_level[epoch]),
+        ));
     }
     Some(of_rows)
-}
-
-/// For each row, the measured epochs that agree with it in those keys that both tables have.
-fn matching(epochs: &Frame, rows: &Frame, mut keys: Vec<&str>) -> Vec<Vec<usize>> {
-    keys.retain(|key| epochs.has(key) && rows.has(key));
-    let identities = |frame: &Frame| {
-        let mut identities = vec![Vec::new(); frame.rows()];
-        for key in &keys {
-            for (identity, label) in identities.iter_mut().zip(frame.labels(key)) {
-                identity.push(label);
-            }
-        }
-        identities
-    };
-    let mut measured: HashMap<_, Vec<usize>> = HashMap::new();
-    let all = identities(epochs).into_iter().zip(epochs.rejections());
-    for (epoch, (identity, rejection)) in all.enumerate() {
-        if rejection.is_none() {
-            measured.entry(identity).or_default().push(epoch);
-        }
-    }
-    let of_row = |identity| measured.get(identity).cloned().unwrap_or_default();
-    identities(rows).iter().map(of_row).collect()
 }

@@ -1,11 +1,27 @@
 //! Numbers as text.
 
+use std::fmt::{self, Display};
+
+/// A whole number below this has the digits of an integer, which is quicker to print.
+const WHOLE_LIMIT: f64 = 1e15;
+
 /// The shortest text that reads back as the same number. A whole one has no decimal point.
 pub fn exact(number: f64) -> String {
-    match number.abs() {
-        0.0 => "0".into(),
-        1e-5..1e16 => number.to_string(),
-        _ => format!("{number:e}"),
+    Exact(number).to_string()
+}
+
+/// Displays as [`exact`].
+pub struct Exact(pub f64);
+
+impl Display for Exact {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(number) = *self;
+        let whole = number as i64;
+        match number.abs() {
+            ..WHOLE_LIMIT if whole as f64 == number => whole.fmt(out),
+            1e-5..1e16 => number.fmt(out),
+            _ => write!(out, "{number:e}"),
+        }
     }
 }
 

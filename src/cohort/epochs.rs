@@ -2,9 +2,10 @@
 
 use indexmap::{IndexMap, IndexSet};
 use vagal_pipeline::limits::MOST_EPOCHS;
-use vagal_pipeline::{Column, Epoch, EpochRule, Measure, Plan};
+use vagal_pipeline::{Column, EpochRule, Measure, Plan};
 
-use super::Cohort;
+use super::stored::Kind;
+use super::{Cohort, Processed, StoredEpochs};
 use crate::base::{Problem, Result};
 use crate::study::Study;
 use crate::study::recordings::RecordingSet;
@@ -13,6 +14,41 @@ use crate::table::names::{
     CORRECTED_PCT, END, EPOCH, GAP_PCT, METHOD, N_INTERVALS, NOTE, PHASE, RECORDING, RESERVED,
     START, STATUS, STEP, SUBJECT,
 };
+use crate::table::packed::{Codes, Counts, Dictionary, Packed, Reals};
+
+/// Finds a column's text for one kind of a recording's epochs.
+type TextOf<'f> = dyn for<'a> Fn(&'a Processed, &'a EpochRule, &'a Kind) -> Option<&'a str> + 'f;
+
+/// Each epoch's position among the kinds of all the recordings. These codes serve every column of
+/// text but the status.
+struct Kinds(Vec<Codes>);
+
+impl Kinds {
+    fn of(all: &[&StoredEpochs]) -> Self {
+        Self(codes(
+            all.iter()
+                .map(|epochs| (epochs.kinds.len(), &epochs.kind_of[..])),
+        ))
+    }
+
+    fn column(&self, name: &str, texts: Dictionary) -> Packed {
+        Packed::text(name, &self.0, texts)
+    }
+}
+
+/// Each recording has a list of some length, and its epochs' positions in that. The codes are the
+/// positions in all the lists together.
+fn codes<'a>(recordings: impl Iterator<Item = (usize, &'a [u32])>) -> Vec<Codes> {
+    let mut pieces = Vec::new();
+    let mut earlier = 0;
+    for (length, positions) in recordings {
+        pieces.push(Codes::new(
+            positions.iter().map(|position| Some(earlier + position)),
+        ));
+        earlier += length as u32;
+    }
+    pieces
+}
 
 pub fn epoch_frame(study: &Study, cohort: &Cohort) -> Result<Frame> {
     let counts = cohort
@@ -37,23 +73,34 @@ pub fn epoch_frame(study: &Study, cohort: &Cohort) -> Result<Frame> {
     let measures = measures_of(cohort.plans.iter().flatten());
     refuse_clashes(study, all_factors.iter().chain(measures.keys().copied()))?;
 
-    let subjects = cohort
-        .epochs()
-        .map(|(recording, ..)| Some(&recording.subject));
-    let mut columns = vec![Column::text(SUBJECT, subjects)];
+    let all: Vec<&StoredEpochs> = cohort
+        .planned()
+        .map(|(recording, _)| &recording.epochs)
+        .collect();
+    let kinds = Kinds::of(&all);
+    let text = |name: &str, of: &TextOf| {
+        let texts = cohort.planned().flat_map(|(recording, plan)| {
+            let kinds = recording.epochs.kinds.iter();
+            kinds.map(move |kind| of(recording, &plan.rules()[kind.rule], kind))
+        });
+        kinds.column(name, Dictionary::new(texts))
+    };
+    let mut columns = vec![text(SUBJECT, &|recording, _, _| Some(&recording.subject))];
     for factor in &factors {
-        let levels = cohort
-            .epochs()
-            .map(|(recording, ..)| recording.level(factor));
-        columns.push(Column::text(factor, levels));
+        columns.push(text(factor, &|recording, _, _| recording.level(factor)));
     }
     columns.extend(repeats.iter().map(|repeat| passes(study, cohort, repeat)));
     let before_subject_columns = columns.len();
-    columns.extend(origin_columns(cohort));
-    let epochs = cohort.epochs().map(|(_, plan, epoch)| (plan, epoch));
-    columns.extend(epoch_columns(epochs, measures.values()));
+    columns.extend([
+        text(RECORDING, &|recording, _, _| Some(&recording.file.name)),
+        text(EPOCH, &|_, rule, _| Some(&rule.name)),
+        text(PHASE, &|_, _, kind| kind.phase.as_deref()),
+        Packed::whole(STEP, all.iter().map(|epochs| epochs.steps.clone())),
+        text(METHOD, &|_, rule, _| Some(&rule.method)),
+    ]);
+    columns.extend(measured_columns(&all, &kinds, measures.values()));
 
-    let mut frame = Frame::new("epochs", columns)?;
+    let mut frame = Frame::packed("epochs", columns)?;
     frame.simulated = cohort.is_simulated();
     frame.factors = all_factors;
     for (name, measure) in measures {
@@ -86,30 +133,19 @@ fn refuse_clashes<'a>(study: &Study, mut names: impl Iterator<Item = &'a String>
 }
 
 /// The number of each epoch's pass, where its protocol repeats under this name.
-fn passes(study: &Study, cohort: &Cohort, repeat: &String) -> Column {
-    let passes = cohort.epochs().map(|(recording, _, epoch)| {
-        let set = &study.recordings[recording.set];
-        epoch.pass.filter(|_| repeat_of(study, set) == Some(repeat))
+fn passes(study: &Study, cohort: &Cohort, repeat: &String) -> Packed {
+    let pieces = cohort.planned().map(|(recording, _)| {
+        if repeat_of(study, &study.recordings[recording.set]) != Some(repeat) {
+            return Counts::missing(recording.epochs.len());
+        }
+        Counts::new(
+            recording
+                .epochs
+                .iter()
+                .map(|epoch| Some(epoch.pass? as i64)),
+        )
     });
-    Column::whole(repeat, passes)
-}
-
-/// The columns that say where each epoch comes from.
-fn origin_columns(cohort: &Cohort) -> [Column; 5] {
-    let files = cohort.epochs().map(|(recording, ..)| &recording.file.name);
-    let epochs = || cohort.epochs().map(|(.., epoch)| epoch);
-    let rules = || {
-        cohort
-            .epochs()
-            .map(|(_, plan, epoch)| &plan.rules()[epoch.rule])
-    };
-    [
-        Column::text(RECORDING, files.map(Some)),
-        Column::text(EPOCH, rules().map(|rule| Some(&rule.name))),
-        Column::text(PHASE, epochs().map(|epoch| epoch.phase.as_ref())),
-        Column::whole(STEP, epochs().map(|epoch| epoch.step)),
-        Column::text(METHOD, rules().map(|rule| Some(&rule.method))),
-    ]
+    Packed::whole(repeat, pieces)
 }
 
 /// Names the columns that tell a recording's epochs apart, and puts their levels in protocol order.
@@ -157,55 +193,55 @@ fn measures_of<'a>(plans: impl Iterator<Item = &'a Plan>) -> IndexMap<&'a String
     measures
 }
 
-/// The columns from `start_s` on.
-pub fn epoch_columns<'a>(
-    rows: impl Iterator<Item = (&'a Plan, &'a Epoch)> + Clone,
+/// The columns from `start_s` on, as plain columns.
+pub fn epoch_columns(all: &[&StoredEpochs], measures: &[Measure]) -> Vec<Column> {
+    let columns = measured_columns(all, &Kinds::of(all), measures.iter());
+    columns.iter().map(Packed::to_column).collect()
+}
+
+/// The columns from `start_s` on. They share the recordings' numbers.
+fn measured_columns<'a>(
+    all: &[&StoredEpochs],
+    kinds: &Kinds,
     measures: impl Iterator<Item = &'a Measure>,
-) -> Vec<Column> {
-    let epochs = || rows.clone().map(|(_, epoch)| epoch);
-    let span = |epoch: &Epoch| epoch.status.has_span().then_some(epoch.span);
-    let mut columns = vec![
-        Column::real(
-            START,
-            "s",
-            epochs().map(|epoch| Some(span(epoch)?.start.seconds())),
-        ),
-        Column::real(
-            END,
-            "s",
-            epochs().map(|epoch| Some(span(epoch)?.end.seconds())),
-        ),
-        Column::text(STATUS, epochs().map(|epoch| Some(epoch.status.to_string()))),
-        Column::whole(
-            N_INTERVALS,
-            epochs().map(|epoch| Some(epoch.quality?.n_intervals)),
-        ),
-        Column::real(
-            CORRECTED_PCT,
-            "%",
-            epochs().map(|epoch| Some(epoch.quality?.corrected_pct)),
-        ),
-        Column::real(
-            GAP_PCT,
-            "%",
-            epochs().map(|epoch| Some(epoch.quality?.gap_pct)),
-        ),
-    ];
-    columns.extend(measures.map(|measure| {
-        Column::real(
-            &measure.name,
-            &measure.unit,
-            rows.clone()
-                .map(|(plan, epoch)| plan.value(epoch, &measure.name)),
-        )
-    }));
-    let note = |epoch: &Epoch| {
-        epoch
-            .omissions
-            .iter()
-            .map(ToString::to_string)
-            .reduce(|one, other| format!("{one}; {other}"))
+) -> Vec<Packed> {
+    let real = |name, unit, piece: fn(&StoredEpochs) -> &Reals| {
+        Packed::real(name, unit, all.iter().map(|epochs| piece(epochs).clone()))
     };
-    columns.push(Column::text(NOTE, epochs().map(note)));
+    let mut columns = vec![
+        real(START, "s", |epochs| &epochs.starts_s),
+        real(END, "s", |epochs| &epochs.ends_s),
+        status_column(all),
+        Packed::whole(
+            N_INTERVALS,
+            all.iter().map(|epochs| epochs.n_intervals.clone()),
+        ),
+        real(CORRECTED_PCT, "%", |epochs| &epochs.corrected_pct),
+        real(GAP_PCT, "%", |epochs| &epochs.gap_pct),
+    ];
+    for Measure { name, unit, .. } in measures {
+        let pieces = all.iter().map(|epochs| match epochs.values(name) {
+            Some(values) => values.clone(),
+            None => Reals::missing(epochs.len()),
+        });
+        columns.push(Packed::real(name, unit, pieces));
+    }
+    let notes = all.iter().flat_map(|epochs| &epochs.kinds).map(note);
+    columns.push(kinds.column(NOTE, Dictionary::new(notes)));
     columns
+}
+
+fn status_column(all: &[&StoredEpochs]) -> Packed {
+    let codes = codes(
+        all.iter()
+            .map(|epochs| (epochs.statuses.len(), &epochs.status_of[..])),
+    );
+    let statuses = all.iter().flat_map(|epochs| &epochs.statuses);
+    let texts = statuses.map(|status| Some(status.to_string()));
+    Packed::text(STATUS, &codes, Dictionary::new(texts))
+}
+
+fn note(kind: &Kind) -> Option<String> {
+    let omissions = kind.omissions.iter().map(ToString::to_string);
+    omissions.reduce(|one, other| format!("{one}; {other}"))
 }

@@ -11,10 +11,12 @@ mod note_keys;
 mod odd_lengths;
 pub mod oddities;
 pub mod outline;
+mod picked;
 pub mod pictures;
 mod renamer;
 mod shard;
 mod stacked;
+mod stored;
 mod tables;
 mod time_logs;
 mod unedited;
@@ -26,7 +28,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use vagal_pipeline::{Cache, Edit, Epoch, Plan, Quality, Span, Status};
+use vagal_pipeline::{Cache, Edit, Plan, Quality, Span};
 
 pub use self::epoch_names::name_epochs;
 pub use self::epochs::{epoch_columns, epoch_frame};
@@ -34,8 +36,10 @@ use self::exceptions::{Candidate, Exceptions};
 use self::load::Loader;
 pub use self::load::reload;
 use self::outline::Outline;
+pub use self::picked::Picked;
 use self::renamer::Renamer;
 pub use self::shard::Shard;
+pub use self::stored::{StoredEpoch, StoredEpochs};
 pub use self::tables::read_table;
 pub use self::unedited::Unedited;
 use crate::base::boundary::Boundary;
@@ -108,7 +112,7 @@ pub struct Processed {
     pub device: Option<String>,
     /// The sampling rate at which its beats were timed.
     pub rate_hz: Option<f64>,
-    pub epochs: Vec<Epoch>,
+    pub epochs: StoredEpochs,
     /// Its phases, where its protocol counts events.
     phases: Vec<(String, Span)>,
     /// In place of its set's, where exceptions change its phases.
@@ -201,9 +205,7 @@ impl Cohort {
         let files = cohort.matched.iter().filter(is_kept).cloned().collect();
         cohort.files = files;
         for table in cohort.subjects.iter_mut().chain(&mut cohort.measurements) {
-            if let Some(kept) = problems.take(cohort.exceptions.leave_out_rows(table)) {
-                *table = kept;
-            }
+            *table = cohort.exceptions.leave_out_rows(table);
         }
         cohort
     }
@@ -410,12 +412,14 @@ impl Cohort {
             .or(self.plans[recording.set].as_ref())
     }
 
-    pub fn epochs(&self) -> impl Iterator<Item = (&Processed, &Plan, &Epoch)> + Clone {
-        let planned = self
-            .recordings
-            .iter()
-            .filter_map(|recording| Some((recording, self.plan_of(recording)?)));
-        planned.flat_map(|(recording, plan)| {
+    /// The recordings that are in the table of epochs, in its order.
+    fn planned(&self) -> impl Iterator<Item = (&Processed, &Plan)> + Clone {
+        let recordings = self.recordings.iter();
+        recordings.filter_map(|recording| Some((recording, self.plan_of(recording)?)))
+    }
+
+    pub fn epochs(&self) -> impl Iterator<Item = (&Processed, &Plan, StoredEpoch<'_>)> + Clone {
+        self.planned().flat_map(|(recording, plan)| {
             recording
                 .epochs
                 .iter()
@@ -468,10 +472,7 @@ fn matching_files(
 impl Processed {
     /// How many of its epochs were measured.
     pub fn measured(&self) -> usize {
-        self.epochs
-            .iter()
-            .filter(|epoch| epoch.status == Status::Ok)
-            .count()
+        self.epochs.measured()
     }
 
     pub fn unmeasured(&self) -> usize {

@@ -46,9 +46,9 @@ pub fn panels(
     let panel = |(recording, plan, epoch): (
         &crate::cohort::Processed,
         &vagal_pipeline::Plan,
-        &vagal_pipeline::Epoch,
+        super::StoredEpoch,
     )| {
-        let method = plan.method_of(epoch).clone();
+        let method = plan.method_of_rule(epoch.rule).clone();
         let (edited, _) =
             reload(study, cohort, recording)?.edited(&cohort.source.edits, &cohort.source.cache)?;
         let picture =

@@ -180,7 +180,7 @@ impl LogRows<'_> {
 pub fn missing_times(recordings: &[Processed]) -> Option<String> {
     let mut cells = IndexSet::new();
     for recording in recordings {
-        for epoch in &recording.epochs {
+        for epoch in recording.epochs.iter() {
             if let Status::NotInLog(column) = epoch.status {
                 cells.insert(format!("{} ({column})", recording.label()));
             }

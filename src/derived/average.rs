@@ -139,7 +139,7 @@ fn mean_sizes(rows: &Frame, cells: &[Cell]) -> [Column; 2] {
     let mut mean_corrected = Vec::new();
     for cell in cells {
         let (lengths, corrected): (Vec<f64>, Vec<f64>) =
-            cell.rows.iter().filter_map(|&row| sizes[row]).unzip();
+            cell.rows.iter().filter_map(|&row| sizes(row)).unzip();
         mean_lengths.push(mean(&lengths));
         mean_corrected.push(mean(&corrected));
     }

@@ -17,7 +17,6 @@ pub fn derive(change: &Change, source: &Frame, rows: &Frame) -> Result<Derivatio
     let reference_rows = reference_rows(rows, &references, &keys)?;
 
     let mut frame = rows.clone();
-    let mut columns = Vec::new();
     for measure in &source.measures {
         if source.epoch_factors.contains(measure) {
             continue;
@@ -28,12 +27,12 @@ pub fn derive(change: &Change, source: &Frame, rows: &Frame) -> Result<Derivatio
             let reference = reference_values.get(row?)?;
             Some(apply(change.kind, value?, reference))
         });
-        columns.push(Column::real(measure, "", changes));
+        frame = frame.with_columns(vec![Column::real(measure, "", changes)])?;
         let heading = heading(change.kind, rows.heading(measure));
         frame.headings.insert(measure.clone(), heading);
     }
     Ok(Derivation {
-        frame: frame.with_columns(columns)?,
+        frame,
         text: describe(change, &keys),
     })
 }

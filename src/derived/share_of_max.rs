@@ -169,7 +169,7 @@ fn recorded_maxima(
     let mut conditions = selection.0.clone();
     conditions.retain(|condition| plain_name(&condition.column.text) != STATUS);
     let epochs = source.select(&Selection(conditions))?;
-    let peaks = epochs.filter(&is_recorded(&epochs)?)?.maxima(keys, of)?;
+    let peaks = epochs.filter(&is_recorded(&epochs)?).maxima(keys, of)?;
     let loads = peaks.values(of)?;
     let peak_rows = rows.matching_rows(&peaks, keys)?;
     Ok(Some(

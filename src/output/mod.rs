@@ -4,5 +4,6 @@ pub mod csv;
 pub mod folder;
 pub mod manifest;
 pub mod results;
+mod table;
 pub mod wide;
 pub mod workbook;

@@ -1,12 +1,14 @@
 //! Which files a run writes.
 
 use std::collections::HashSet;
+use std::io::{self, Write};
 
 use rayon::prelude::*;
-use vagal_pipeline::{Column, write_parquet};
+use vagal_pipeline::{Column, ParquetWriter};
 use vagal_raster::Picture;
 
 use super::folder::Folder;
+use super::table::Table;
 use super::{csv, wide, workbook};
 use crate::analysis::table::{statistics, summaries};
 use crate::assessment::{comparison, sensitivity};
@@ -20,9 +22,8 @@ use crate::table::cells::marked;
 /// Makes one table's columns, unless the study has no such table.
 type Maker = fn(&Material) -> Option<Vec<Column>>;
 
-/// The tables of a run that are also the sheets of its workbook.
-const TABLES: [(&str, Maker); 8] = [
-    ("epochs", |material| Some(material.results.epochs.columns())),
+/// The tables that follow the epochs as the sheets of a run's workbook.
+const TABLES: [(&str, Maker); 7] = [
     ("statistics", |material| {
         Some(statistics(&material.results.analyses))
     }),
@@ -39,8 +40,13 @@ const TABLES: [(&str, Maker); 8] = [
     ("warnings", |material| material.warnings.columns.clone()),
     ("sensitivity", sensitivity_table),
 ];
+const EPOCHS: &str = "epochs";
 const WIDE: &str = "wide";
 const WORD_FILE: &str = "report.docx";
+/// Readers of Parquet are slowed by many small row groups.
+const ROW_GROUP_CELLS: usize = 1_000_000;
+/// Enough to keep the threads busy, and few enough to stay in the processor's cache.
+const CSV_BATCH_CELLS: usize = 250_000;
 
 fn wide_table(material: &Material) -> Option<Vec<Column>> {
     let Material {
@@ -76,54 +82,57 @@ fn derived_tables<'a>(material: &Material<'a>) -> impl Iterator<Item = (String, 
 
 pub fn table_names(material: &Material) -> Vec<String> {
     let present = TABLES.iter().filter(|(_, make)| make(material).is_some());
-    present
-        .map(|(name, _)| (*name).into())
+    let names = [EPOCHS].into_iter().chain(present.map(|(name, _)| *name));
+    names
+        .map(String::from)
         .chain(derived_tables(material).map(|(name, _)| name))
         .collect()
 }
 
 pub fn table(material: &Material, name: &str) -> Option<Vec<Column>> {
-    let columns = match TABLES.iter().find(|(known, _)| *known == name) {
-        Some((_, make)) => make(material)?,
-        None => derived_tables(material)
-            .find(|(known, _)| known == name)?
-            .1
-            .columns(),
+    Some(table_named(material, name)?.columns().into_owned())
+}
+
+fn table_named<'a>(material: &Material<'a>, name: &str) -> Option<Table<'a>> {
+    let simulated = material.cohort.is_simulated();
+    if let Some((_, make)) = TABLES.iter().find(|(known, _)| *known == name) {
+        return Some(Table::Columns(marked(make(material)?, simulated)));
+    }
+    let frame = if name == EPOCHS {
+        &material.results.epochs
+    } else {
+        derived_tables(material).find(|(known, _)| known == name)?.1
     };
-    Some(marked(columns, material.cohort.is_simulated()))
+    Some(Table::Frame { frame, simulated })
 }
 
 /// Returns what the user should know about them.
 pub fn write_tables(folder: &Folder, material: &Material) -> Result<Option<String>> {
     let simulated = material.cohort.is_simulated();
-    let named = |name: &str| Some((name.to_owned(), table(material, name)?));
-    let mut tables: Vec<_> = TABLES.iter().filter_map(|(name, _)| named(name)).collect();
+    let named = |name: &str| Some((name.to_owned(), table_named(material, name)?));
+    let names = [EPOCHS].into_iter().chain(TABLES.map(|(name, _)| name));
+    let mut tables: Vec<_> = names.filter_map(named).collect();
     let sheets = tables.len();
     tables.extend(derived_tables(material).filter_map(|(name, _)| named(&name)));
     let note = tables.iter().all(|(name, _)| name != WIDE).then(|| {
         "wide.csv was not written: with one row for each subject, the table would be too large to open".into()
     });
 
-    let write_files = |(name, columns): &(String, Vec<Column>)| {
-        if matches!(name.as_str(), "epochs" | "statistics") {
-            let metadata = [
-                ("vagal.version", env!("CARGO_PKG_VERSION")),
-                ("vagal.simulated", if simulated { "true" } else { "false" }),
-            ];
-            folder.write(&format!("{name}.parquet"), |out| {
-                write_parquet(out, columns, &metadata)
-            })?;
-        }
-        folder.write(&format!("{name}.csv"), |out| csv::write(out, columns))
+    let write_files = |(name, table): &(String, Table)| {
+        let parquet = || match name.as_str() {
+            EPOCHS | "statistics" => folder.write(&format!("{name}.parquet"), |out| {
+                write_parquet(out, table, simulated)
+            }),
+            _ => Ok(()),
+        };
+        let csv = || folder.write(&format!("{name}.csv"), |out| write_csv(out, table));
+        let (parquet, csv) = rayon::join(parquet, csv);
+        parquet.and(csv)
     };
     let write_workbook = || {
-        let sheets: Vec<(&str, &[Column])> = tables[..sheets]
-            .iter()
-            .map(|(name, columns)| (name.as_str(), columns.as_slice()))
-            .collect();
         folder.write_bytes(
             "results.xlsx",
-            workbook::workbook(&sheets)
+            workbook::workbook(&tables[..sheets])
                 .map_err(|error| Problem::cannot_write("results.xlsx".as_ref(), error))?,
         )
     };
@@ -131,6 +140,25 @@ pub fn write_tables(folder: &Folder, material: &Material) -> Result<Option<Strin
         tables.par_iter().try_for_each(write_files)
     });
     files.and(book).map(|()| note)
+}
+
+fn write_parquet(out: impl Write + Send, table: &Table, simulated: bool) -> io::Result<()> {
+    let metadata = [
+        ("vagal.version", env!("CARGO_PKG_VERSION")),
+        ("vagal.simulated", if simulated { "true" } else { "false" }),
+    ];
+    let mut writer = ParquetWriter::new(out, &table.header(), &metadata)?;
+    for batch in table.batches(ROW_GROUP_CELLS) {
+        writer.write(&batch)?;
+    }
+    writer.finish()
+}
+
+fn write_csv(out: &mut impl Write, table: &Table) -> io::Result<()> {
+    csv::write_header(out, &table.header())?;
+    table
+        .batches(CSV_BATCH_CELLS)
+        .try_for_each(|batch| csv::write_rows(out, &batch))
 }
 
 pub fn write_report(folder: &Folder, material: &Material) -> Result<()> {

@@ -1,7 +1,7 @@
 //! One row for each subject, as SPSS and JASP want repeated measures.
 
 use std::cmp::Ordering;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 use vagal_pipeline::Column;
@@ -24,7 +24,7 @@ const RESERVED_WORDS: [&str; 13] = [
 const LONGEST_STEM: usize = 58;
 
 /// For each combination of levels, the row that each subject has in a long table.
-type Cells = IndexMap<Vec<String>, HashMap<usize, usize>>;
+type Cells = IndexMap<Vec<String>, Vec<Option<usize>>>;
 
 /// The wide table, as it grows.
 struct Wide {
@@ -40,6 +40,10 @@ pub fn wide(subjects: Option<&Frame>, tables: &[&Frame]) -> Option<Vec<Column>> 
     let all = || subjects.iter().chain(tables);
     let mut wide = Wide::new(all().flat_map(|table| table.levels(SUBJECT)).collect());
     for table in all() {
+        // Each of a long table's values needs a cell.
+        if table.rows() * table.measures.len() > MOST_CELLS {
+            return None;
+        }
         let subject_of_row = wide.positions_of_subjects(table);
         let (mut between, within): (Vec<String>, Vec<String>) = table
             .factors
@@ -52,11 +56,12 @@ pub fn wide(subjects: Option<&Frame>, tables: &[&Frame]) -> Option<Vec<Column>> 
         for name in &between {
             wide.add_subject_column(table, name, &subject_of_row);
         }
-        let cells = cells(table, &within, &subject_of_row);
-        let width = wide.columns.len() + cells.len() * table.measures.len();
-        if width > MOST_COLUMNS || width * wide.ids.len() > MOST_CELLS {
-            return None;
-        }
+        let widest = MOST_COLUMNS.min(MOST_CELLS / wide.ids.len().max(1));
+        let spare_columns = widest.checked_sub(wide.columns.len())?;
+        let Some(most) = spare_columns.checked_div(table.measures.len()) else {
+            continue;
+        };
+        let cells = wide.cells(table, &within, &subject_of_row, most)?;
         for measure in &table.measures {
             wide.add_measure(table, measure, &cells)?;
         }
@@ -107,57 +112,69 @@ impl Wide {
         let values = table.values(measure).ok()?;
         let unit = table.heading(measure).unit;
         for (levels, rows) in cells {
-            if rows.values().all(|&row| values.get(row).is_none()) {
+            if rows.iter().flatten().all(|&row| values.get(row).is_none()) {
                 continue;
             }
             let mut parts = vec![measure];
             parts.extend(levels.iter().map(String::as_str));
-            let of_subjects = (0..self.ids.len()).map(|subject| values.get(*rows.get(&subject)?));
+            let of_subjects = rows.iter().map(|&row| values.get(row?));
             let name = self.names.unique(&parts);
             self.columns.push(Column::real(name, &unit, of_subjects));
         }
         Some(())
     }
-}
 
-fn cells(table: &Frame, within: &[String], subject_of_row: &[usize]) -> Cells {
-    let is_stage =
-        |factor: &String| table.epoch_factors.contains(factor) && table.measures.contains(factor);
-    let factors: Vec<&String> = within
-        .iter()
-        .chain(&table.epoch_factors)
-        .filter(|factor| !is_stage(factor) && table.levels(factor).len() > 1)
-        .collect();
-    let mut labels: Vec<_> = factors.iter().map(|factor| table.texts(factor)).collect();
-    let mut cells = Cells::new();
-    for (row, &subject) in subject_of_row.iter().enumerate() {
-        let mut levels: Vec<String> = labels
-            .iter_mut()
-            .map(|labels| labels.next().flatten().unwrap_or_default().into_owned())
+    /// Nothing, if there are more than `most`.
+    fn cells(
+        &self,
+        table: &Frame,
+        within: &[String],
+        subject_of_row: &[usize],
+        most: usize,
+    ) -> Option<Cells> {
+        let is_stage = |factor: &String| {
+            table.epoch_factors.contains(factor) && table.measures.contains(factor)
+        };
+        let factors: Vec<&String> = within
+            .iter()
+            .chain(&table.epoch_factors)
+            .filter(|factor| !is_stage(factor) && table.levels(factor).len() > 1)
             .collect();
-        // A second recording with the same levels gets columns of its own.
-        levels.push(String::new());
-        let mut repeat = 1;
-        while cells
-            .get(&levels)
-            .is_some_and(|rows| rows.contains_key(&subject))
-        {
-            repeat += 1;
-            levels[factors.len()] = format!("again{repeat}");
+        let mut labels: Vec<_> = factors.iter().map(|factor| table.texts(factor)).collect();
+        let mut cells = Cells::new();
+        for (row, &subject) in subject_of_row.iter().enumerate() {
+            let mut levels: Vec<String> = labels
+                .iter_mut()
+                .map(|labels| labels.next().flatten().unwrap_or_default().into_owned())
+                .collect();
+            // A second recording with the same levels gets columns of its own.
+            levels.push(String::new());
+            let mut repeat = 1;
+            while cells
+                .get(&levels)
+                .is_some_and(|rows| rows[subject].is_some())
+            {
+                repeat += 1;
+                levels[factors.len()] = format!("again{repeat}");
+            }
+            let nobody = || vec![None; self.ids.len()];
+            cells.entry(levels).or_insert_with(nobody)[subject] = Some(row);
+            if cells.len() > most {
+                return None;
+            }
         }
-        cells.entry(levels).or_default().insert(subject, row);
+        let mut orders: Vec<&[String]> = factors
+            .iter()
+            .map(|factor| table.listed_levels(factor))
+            .collect();
+        orders.push(&[]);
+        cells.sort_by(|a, _, b, _| {
+            (0..orders.len())
+                .map(|index| order::compare(orders[index], &a[index], &b[index]))
+                .fold(Ordering::Equal, Ordering::then)
+        });
+        Some(cells)
     }
-    let mut orders: Vec<&[String]> = factors
-        .iter()
-        .map(|factor| table.listed_levels(factor))
-        .collect();
-    orders.push(&[]);
-    cells.sort_by(|a, _, b, _| {
-        (0..orders.len())
-            .map(|index| order::compare(orders[index], &a[index], &b[index]))
-            .fold(Ordering::Equal, Ordering::then)
-    });
-    cells
 }
 
 /// Names that SPSS takes: a letter first, then letters, digits and underscores.

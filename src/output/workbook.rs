@@ -1,24 +1,25 @@
 //! The results as one Excel workbook, in which text is stored as text.
 
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Workbook, XlsxError};
-use vagal_pipeline::Column;
 
-use crate::table::cells::{Cell, cell, rows};
+use super::table::Table;
+use crate::table::cells::{Cell, cell};
 
 /// A larger sheet takes longer to write than the whole study, and minutes to open.
 const MOST_CELLS: usize = 1_000_000;
 const LONGEST_TEXT: usize = 32_767;
 
-pub fn workbook(sheets: &[(&str, &[Column])]) -> Result<Vec<u8>, XlsxError> {
+pub(super) fn workbook(sheets: &[(String, Table)]) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
     // A fixed date, so that the same inputs give the same bytes.
     book.set_properties(
         &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
     );
     let bold = Format::new().set_bold();
-    for (name, columns) in sheets {
-        let sheet = book.add_worksheet().set_name(*name)?;
-        if rows(columns) * columns.len() > MOST_CELLS || columns.len() > super::wide::MOST_COLUMNS {
+    for (name, table) in sheets {
+        let sheet = book.add_worksheet().set_name(name)?;
+        let width = table.header().len();
+        if table.rows() * width > MOST_CELLS || width > super::wide::MOST_COLUMNS {
             sheet.write_string(
                 0,
                 0,
@@ -27,7 +28,7 @@ pub fn workbook(sheets: &[(&str, &[Column])]) -> Result<Vec<u8>, XlsxError> {
             continue;
         }
         sheet.set_freeze_panes(1, 0)?;
-        for (index, column) in (0..).zip(*columns) {
+        for (index, column) in (0..).zip(&*table.columns()) {
             let cut = |text: &str| text[..text.floor_char_boundary(LONGEST_TEXT)].to_owned();
             sheet.write_string_with_format(0, index, cut(&column.name), &bold)?;
             sheet.set_column_width(index, column.name.chars().count().clamp(9, 40) as f64 + 2.0)?;

@@ -111,9 +111,11 @@ fn stage<'a>(
 }
 
 pub(super) fn subjects_in(analysed: &Analysed) -> usize {
-    let subjects = analysed.rows.labels(SUBJECT);
+    let subjects = analysed.rows.view(SUBJECT);
     let used = analysed.used_rows.values().flatten();
-    used.map(|&row| &subjects[row])
+    let mut last = None;
+    used.map(|&row| subjects.key(row))
+        .filter(|&subject| last.replace(subject) != Some(subject))
         .collect::<HashSet<_>>()
         .len()
 }

@@ -1,43 +1,36 @@
 //! Every epoch that was left out, and every measure that was left empty, with the reason.
 
-use indexmap::IndexMap;
-use vagal_pipeline::{Epoch, Plan, Status};
+use vagal_pipeline::{Omission, Status};
 
 use super::Builder;
 use super::document::{Block, Table, Text};
 use super::figures::shortened;
 use crate::assessment::gap_advice::gap_advice;
 use crate::base::{capitalised, count_of};
-use crate::cohort::{Cohort, Processed, name_epochs};
+use crate::cohort::{Cohort, Picked};
 
 /// A list of epochs is cut at this many characters.
 const LONGEST_LIST: usize = 400;
 
-#[derive(PartialEq, Eq, Hash)]
 struct Reason {
     cause: String,
     /// Empty where nothing would help.
     remedy: &'static str,
 }
 
-/// The epochs of one recording that share a reason.
-struct Affected<'a> {
-    recording: &'a Processed,
-    plan: &'a Plan,
-    epochs: Vec<&'a Epoch>,
-}
+/// Each reason in the order of its first epoch, with the epochs that have it.
+type ByReason<'a> = Vec<(Reason, Vec<Picked<'a>>)>;
 
 impl Builder<'_> {
     pub(super) fn lost_epochs(&mut self) {
-        self.epochs_table("Epochs left out", why_left_out);
+        self.epochs_table("Epochs left out", left_out(self.cohort));
         if let Some(advice) = gap_advice(self.cohort.epochs().map(|(.., epoch)| epoch)) {
             self.paragraph(format!("{}.", capitalised(&advice)));
         }
-        self.epochs_table("Measures left empty", why_left_empty);
+        self.epochs_table("Measures left empty", left_empty(self.cohort));
     }
 
-    fn epochs_table(&mut self, title: &str, reasons: fn(&Epoch) -> Vec<Reason>) {
-        let found = by_reason(self.cohort, reasons);
+    fn epochs_table(&mut self, title: &str, found: ByReason) {
         if found.is_empty() {
             return;
         }
@@ -56,50 +49,42 @@ impl Builder<'_> {
     }
 }
 
-fn why_left_out(epoch: &Epoch) -> Vec<Reason> {
-    if epoch.status == Status::Ok {
-        return Vec::new();
-    }
-    vec![Reason {
-        cause: epoch.status.cause().to_owned(),
-        remedy: epoch.status.remedy(),
-    }]
+fn left_out(cohort: &Cohort) -> ByReason<'_> {
+    let words = |status: Status| (status != Status::Ok).then(|| (status.cause(), status.remedy()));
+    let all = cohort
+        .epochs()
+        .filter_map(|(.., epoch)| words(epoch.status));
+    let with_epochs = |(cause, remedy): (&str, &'static str)| {
+        let found = cohort.pick(|epoch| words(epoch.status) == Some((cause, remedy)));
+        let cause = cause.into();
+        (Reason { cause, remedy }, found)
+    };
+    distinct(all).into_iter().map(with_epochs).collect()
 }
 
-fn why_left_empty(epoch: &Epoch) -> Vec<Reason> {
-    let reasons = epoch.omissions.iter().map(|omission| Reason {
-        cause: omission.to_string(),
-        remedy: "",
-    });
-    reasons.collect()
+fn left_empty(cohort: &Cohort) -> ByReason<'_> {
+    let all = cohort.epochs().flat_map(|(.., epoch)| epoch.omissions);
+    let with_epochs = |omission: &Omission| {
+        let found = cohort.pick(|epoch| epoch.omissions.contains(omission));
+        let cause = omission.to_string();
+        (Reason { cause, remedy: "" }, found)
+    };
+    distinct(all).into_iter().map(with_epochs).collect()
 }
 
-fn by_reason(
-    cohort: &Cohort,
-    reasons: fn(&Epoch) -> Vec<Reason>,
-) -> IndexMap<Reason, Vec<Affected<'_>>> {
-    let mut found: IndexMap<Reason, Vec<Affected>> = IndexMap::new();
-    for (recording, plan, epoch) in cohort.epochs() {
-        for reason in reasons(epoch) {
-            let recordings = found.entry(reason).or_default();
-            match recordings.last_mut() {
-                Some(last) if std::ptr::eq(last.recording, recording) => last.epochs.push(epoch),
-                Some(_) | None => recordings.push(Affected {
-                    recording,
-                    plan,
-                    epochs: vec![epoch],
-                }),
-            }
+/// There are so few reasons that a search is quicker than a hash.
+fn distinct<T: PartialEq>(reasons: impl Iterator<Item = T>) -> Vec<T> {
+    let mut distinct = Vec::new();
+    for reason in reasons {
+        if !distinct.contains(&reason) {
+            distinct.push(reason);
         }
     }
-    found
+    distinct
 }
 
-fn total(reason: &Reason, recordings: &[Affected]) -> Text {
-    let epochs: usize = recordings
-        .iter()
-        .map(|affected| affected.epochs.len())
-        .sum();
+fn total(reason: &Reason, recordings: &[Picked]) -> Text {
+    let epochs: usize = recordings.iter().map(Picked::count).sum();
     let mut text = format!(
         "{} ({} in {}).",
         capitalised(&reason.cause),
@@ -113,10 +98,10 @@ fn total(reason: &Reason, recordings: &[Affected]) -> Text {
     text.into()
 }
 
-fn row(reason: &Reason, affected: &Affected) -> Vec<Text> {
+fn row(reason: &Reason, affected: &Picked) -> Vec<Text> {
     // The list above the table has given what follows a colon.
     let headline = reason.cause.split(':').next().unwrap_or_default();
-    let epochs = name_epochs(affected.plan, &affected.epochs);
+    let epochs = affected.names();
     vec![
         headline.into(),
         affected.recording.label().into(),

@@ -9,6 +9,7 @@ pub enum Cell<'a> {
     Number(f64),
 }
 
+#[inline]
 pub fn cell(column: &Column, row: usize) -> Cell<'_> {
     match &column.values {
         Values::Text(values) => values[row].as_deref().map(Cell::Text),

@@ -1,10 +1,7 @@
 //! Keeping the rows that a selection chooses.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
-
-use polars::prelude as pl;
-use polars::prelude::NewChunkedArray;
+use std::sync::Arc;
 
 use super::{Condition, Frame, Selection};
 use crate::base::number::exact;
@@ -12,15 +9,18 @@ use crate::base::{Name, Problem, Result};
 
 impl Frame {
     pub fn select(&self, selection: &Selection) -> Result<Self> {
-        self.filter(&self.mask(selection)?)
+        Ok(self.filter(&self.mask(selection)?))
     }
 
-    pub fn filter(&self, mask: &[bool]) -> Result<Self> {
-        if mask.iter().all(|&keep| keep) {
-            return Ok(self.clone());
+    pub fn filter(&self, mask: &[bool]) -> Self {
+        let mut kept = self.clone();
+        if mask.contains(&false) {
+            let rows = (0..self.rows()).filter(|&row| mask[row]);
+            let mut chosen: Vec<u32> = rows.map(|row| self.original_row(row) as u32).collect();
+            chosen.shrink_to_fit();
+            kept.chosen = Some(Arc::new(chosen));
         }
-        let mask = pl::BooleanChunked::from_slice("keep".into(), mask);
-        Ok(self.with_data(self.data.filter(&mask)?))
+        kept
     }
 
     /// Which rows a selection keeps. A level that does not exist is a mistake.
@@ -35,25 +35,32 @@ impl Frame {
     }
 
     fn keep_levels(&self, column: &str, condition: &Condition, mask: &mut [bool]) -> Result<()> {
-        let labels: Vec<Option<Cow<str>>> = self.texts(column).collect();
-        let present: HashSet<&str> = labels.iter().filter_map(Option::as_deref).collect();
+        if condition.any_of.is_empty() && condition.none_of.is_empty() {
+            return Ok(());
+        }
+        let present: HashSet<String> = self.levels(column).into_iter().collect();
         let levels = |names: &[Name]| -> Result<HashSet<String>> {
             let level = |name| self.level_named(column, name, &present);
             names.iter().map(level).collect()
         };
         let any_of = levels(&condition.any_of)?;
         let none_of = levels(&condition.none_of)?;
-        for (keep, label) in mask.iter_mut().zip(&labels) {
+        let view = self.view(column);
+        for run in self.runs(&[column]) {
+            let label = view.text(run.start);
             let is_among = |levels: &HashSet<String>| {
                 label.as_deref().is_some_and(|label| levels.contains(label))
             };
-            *keep &= (any_of.is_empty() || is_among(&any_of)) && !is_among(&none_of);
+            let is_kept = (any_of.is_empty() || is_among(&any_of)) && !is_among(&none_of);
+            if !is_kept {
+                mask[run].fill(false);
+            }
         }
         Ok(())
     }
 
     /// A level as the column spells it: `50.0` is the level `50` of a column of numbers.
-    fn level_named(&self, column: &str, name: &Name, present: &HashSet<&str>) -> Result<String> {
+    fn level_named(&self, column: &str, name: &Name, present: &HashSet<String>) -> Result<String> {
         let level = match name.text.parse() {
             Ok(number) if self.is_numeric(column) => exact(number),
             Ok(_) | Err(_) => name.text.clone(),

@@ -7,6 +7,7 @@ use polars::prelude as pl;
 
 use super::Frame;
 use super::names::SUBJECT;
+use super::packed::{Counts, Packed};
 use crate::base::Result;
 
 impl Frame {
@@ -15,12 +16,26 @@ impl Frame {
         if self.rows() == 0 {
             return Ok(Vec::new());
         }
-        let grouped = self.data.group_by_stable(columns)?;
-        let rows = |group: pl::GroupsIndicator| match group {
-            pl::GroupsIndicator::Idx((_, rows)) => rows.iter().map(|&row| row as usize).collect(),
-            pl::GroupsIndicator::Slice([first, count]) => {
-                (first as usize..(first + count) as usize).collect()
-            }
+        let runs = self.runs(columns);
+        let mut keys = Vec::new();
+        for column in IndexSet::<&String>::from_iter(columns) {
+            // A column that does not exist is a mistake.
+            self.data.column(column)?;
+            let view = self.view(column);
+            let of_runs = Counts::new(runs.iter().map(|run| view.key(run.start)));
+            keys.push(Packed::whole(column, [of_runs]).data);
+        }
+        let keys = pl::DataFrame::new(runs.len(), keys)?;
+        let grouped = keys.group_by_stable(columns)?;
+        let rows = |group: pl::GroupsIndicator| {
+            let members: Vec<_> = match group {
+                pl::GroupsIndicator::Idx((_, members)) => members.to_vec(),
+                pl::GroupsIndicator::Slice([first, count]) => (first..first + count).collect(),
+            };
+            let runs = members.iter().map(|&run| runs[run as usize].clone());
+            let mut rows = Vec::with_capacity(runs.clone().map(|run| run.len()).sum());
+            rows.extend(runs.flatten());
+            rows
         };
         Ok(grouped.get_groups().iter().map(rows).collect())
     }
@@ -44,15 +59,17 @@ impl Frame {
                 is_greatest[row] = true;
             }
         }
-        self.filter(&is_greatest)
+        Ok(self.filter(&is_greatest))
     }
 
     /// Whether no subject has two values in a column.
     pub fn is_constant_within_subjects(&self, column: &str) -> bool {
+        let (subjects, labels) = (self.view(SUBJECT), self.view(column));
         let mut first_labels = HashMap::new();
-        self.texts(SUBJECT)
-            .zip(self.texts(column))
-            .filter_map(|(subject, label)| Some((subject, label?)))
-            .all(|(subject, label)| *first_labels.entry(subject).or_insert(label.clone()) == label)
+        let mut last = None;
+        (0..self.rows())
+            .filter_map(|row| Some((subjects.key(row), labels.key(row)?)))
+            .filter(|&pair| last.replace(pair) != Some(pair))
+            .all(|(subject, label)| *first_labels.entry(subject).or_insert(label) == label)
     }
 }

@@ -2,11 +2,13 @@
 
 use indexmap::IndexSet;
 use polars::prelude as pl;
-use polars::prelude::DataFrameJoinOps;
+use polars::prelude::{DataFrameJoinOps, NamedFrom};
 use vagal_pipeline::Column;
 
+use super::Frame;
 use super::names::SUBJECT;
-use super::{Frame, to_polars};
+use super::packed::Packed;
+use super::runs::Run;
 use crate::base::Result;
 
 /// The column of row numbers in a join, named so that it cannot clash with a user's.
@@ -20,9 +22,13 @@ impl Frame {
         if added.is_empty() {
             return Ok(self.clone());
         }
-        let found = self.look_up(other, keys, &other.data.select(&added)?)?;
-        let mut joined = self.with_data(self.data.hstack(found.columns())?);
+        // The rows that are not chosen get a value too, so that no column has to be copied.
+        let mut joined = self.clone();
+        let chosen = joined.chosen.take();
+        let partners = joined.matching_rows(other, keys)?;
+        joined.chosen = chosen;
         for column in added {
+            joined.put(other.view(&column).take(&column, partners.iter().copied()))?;
             joined.describe_as_in(other, column);
         }
         joined.simulated |= other.simulated;
@@ -43,41 +49,37 @@ impl Frame {
         joined.only(&names)
     }
 
-    /// For each row, the row of another table that agrees with it in `keys`.
+    /// For each row, the row of another table that agrees with it in `keys`. No two rows of `other`
+    /// may agree in them.
     pub fn matching_rows(&self, other: &Self, keys: &[String]) -> Result<Vec<Option<usize>>> {
-        let numbers = Column::whole(ROW, (0..other.rows()).map(Some));
-        let numbers = pl::DataFrame::new(other.rows(), vec![to_polars(numbers)])?;
-        let found = self.look_up(other, keys, &numbers)?;
-        let rows = found.column(ROW)?.i64()?;
-        Ok(rows.iter().map(|row| Some(row? as usize)).collect())
+        let runs = self.runs(keys);
+        let partners = self.partners(&runs, other, keys)?;
+        let mut rows = Vec::with_capacity(self.rows());
+        for (run, partner) in runs.iter().zip(partners.column(ROW)?.i64()?.iter()) {
+            rows.resize(run.end, partner.map(|row| row as usize));
+        }
+        Ok(rows)
     }
 
-    /// `wanted` has a row for each of `other`'s, and the result one for each of this table's.
-    /// No two rows of `other` may agree in `keys`.
-    fn look_up(
-        &self,
-        other: &Self,
-        keys: &[String],
-        wanted: &pl::DataFrame,
-    ) -> Result<pl::DataFrame> {
+    /// The column [`ROW`], with the row of `other` for each run.
+    fn partners(&self, runs: &[Run], other: &Self, keys: &[String]) -> Result<pl::DataFrame> {
         let keys: IndexSet<&String> = keys
             .iter()
             .filter(|key| self.has(key) || other.has(key))
             .collect();
+        let firsts: Vec<usize> = runs.iter().map(|run| run.start).collect();
+        let others: Vec<usize> = (0..other.rows()).collect();
+        let numbers = Column::whole(ROW, others.iter().copied().map(Some));
         let mut left = Vec::new();
-        let mut right = wanted.columns().to_vec();
+        let mut right = vec![Packed::from_column(numbers).data];
         for key in &keys {
-            let (left_key, right_key) = (self.data.column(key)?, other.data.column(key)?);
-            if left_key.dtype() == right_key.dtype() {
-                left.push(left_key.clone());
-                right.push(right_key.clone());
-            } else {
-                // A level that was read as a number must meet the same level from a file's name.
-                left.push(to_polars(Column::text(*key, self.texts(key))));
-                right.push(to_polars(Column::text(*key, other.texts(key))));
-            }
+            let is_one_type = self.data.column(key)?.dtype() == other.data.column(key)?.dtype();
+            // A level that was read as a number must meet the same level from a file's name.
+            let as_text = !is_one_type || !self.is_numeric(key);
+            left.push(self.key_column(key, &firsts, as_text));
+            right.push(other.key_column(key, &others, as_text));
         }
-        let left = pl::DataFrame::new(self.rows(), left)?;
+        let left = pl::DataFrame::new(runs.len(), left)?;
         let right = pl::DataFrame::new(other.rows(), right)?;
 
         let mut how = pl::JoinArgs::new(pl::JoinType::Left);
@@ -85,9 +87,21 @@ impl Frame {
         // An empty key is a level too: an epoch that is not tiled has no `step`.
         how.nulls_equal = true;
         let joined = left.join(&right, &keys, &keys, how, None)?;
-        let found = joined.select(wanted.get_column_names())?;
-        // Fails if a row found several partners, which would shift all the rows after it.
-        Ok(pl::DataFrame::new(self.rows(), found.columns().to_vec())?)
+        // Fails if a run found several partners, which would shift all the rows after it.
+        Ok(pl::DataFrame::new(
+            runs.len(),
+            vec![joined.column(ROW)?.clone()],
+        )?)
+    }
+
+    fn key_column(&self, name: &str, rows: &[usize], as_text: bool) -> pl::Column {
+        let view = self.view(name);
+        if !as_text {
+            return view.take(name, rows.iter().copied().map(Some)).data;
+        }
+        let texts: Vec<_> = rows.iter().map(|&row| view.text(row)).collect();
+        let texts: Vec<Option<&str>> = texts.iter().map(Option::as_deref).collect();
+        pl::Series::new(name.into(), texts).into()
     }
 
     /// Takes over what another table knows about a column.
@@ -143,7 +157,7 @@ mod tests {
     #[test]
     fn a_table_with_no_rows_matches_nothing() {
         let one = table(&["a"], vec![Column::whole("visit", [Some(1)])]);
-        let none = one.filter(&[false]).unwrap();
+        let none = one.filter(&[false]);
         assert_eq!(one.matching_rows(&none, &keys()).unwrap(), [None]);
         assert_eq!(none.matching_rows(&one, &keys()).unwrap(), []);
         assert_eq!(none.matching_rows(&none, &keys()).unwrap(), []);

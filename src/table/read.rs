@@ -2,82 +2,68 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::ops::Range;
 
-use polars::prelude as pl;
 use vagal_pipeline::{Column, Status};
 
-use super::Frame;
 use super::names::STATUS;
-use crate::base::number::exact;
+use super::{Frame, View};
 use crate::base::{Problem, Result, order};
 
-/// A column, borrowed, in one of the types that a table can hold.
-enum View<'a> {
-    Text(&'a pl::StringChunked),
-    Integer(&'a pl::Int64Chunked),
-    Real(&'a pl::Float64Chunked),
-    /// The table has no such column. It reads as empty in every row.
-    Absent,
+/// A column of numbers. It is read in its table, unless it had to be converted from text.
+pub struct Numbers<'a> {
+    view: View<'a>,
+    converted: Option<Vec<Option<f64>>>,
+    rows: usize,
 }
 
-/// A column of numbers. It is borrowed from its table, unless it had to be converted.
-pub struct Numbers<'a>(Cow<'a, pl::Float64Chunked>);
-
 impl Numbers<'_> {
+    #[inline]
     pub fn get(&self, row: usize) -> Option<f64> {
-        self.0.get(row)
+        match &self.converted {
+            Some(numbers) => numbers[row],
+            None => self.view.number(row),
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Option<f64>> {
-        self.0.iter()
+        (0..self.rows).map(|row| self.get(row))
     }
 }
 
 impl Frame {
-    fn view(&self, name: &str) -> View<'_> {
+    pub fn view(&self, name: &str) -> View<'_> {
         let Ok(column) = self.data.column(name) else {
-            return View::Absent;
+            return View::ABSENT;
         };
-        let text = column.try_str().map(View::Text);
-        text.or_else(|| column.try_i64().map(View::Integer))
-            .or_else(|| column.try_f64().map(View::Real))
-            .unwrap_or(View::Absent)
+        let chosen = self.chosen.as_ref().map(|chosen| chosen.as_slice());
+        View::new(column, self.dictionaries.get(name), chosen)
     }
 
-    /// A copy of a column, to be written out.
-    pub fn column(&self, name: &str) -> Column {
-        let mut column = match self.view(name) {
-            View::Text(texts) => Column::text(name, texts.iter()),
-            View::Integer(counts) => {
-                Column::whole(name, counts.iter().map(|count| Some(count? as usize)))
-            }
-            View::Real(numbers) => Column::real(name, "", numbers.iter()),
-            View::Absent => return Column::text(name, self.texts(name)),
+    /// A copy of some rows, to be written out.
+    pub fn columns(&self, rows: Range<usize>) -> Vec<Column> {
+        let copy = |name: &String| {
+            let unit = self.heading(name).unit;
+            self.view(name).copy(name, &unit, rows.clone())
         };
-        column.unit = self.heading(name).unit;
-        column
+        self.column_names().iter().map(copy).collect()
     }
 
-    pub fn columns(&self) -> Vec<Column> {
-        let names = self.column_names();
-        names.iter().map(|name| self.column(name)).collect()
+    /// Whether it is a column of measurements, and has none.
+    pub fn lacks_measurements(&self, column: &str) -> bool {
+        let view = self.view(column);
+        let is_real = |column: &polars::prelude::Column| column.dtype().is_float();
+        self.data.column(column).is_ok_and(is_real)
+            && (0..self.rows()).all(|row| view.key(row).is_none())
     }
 
     /// A column as text, which is how levels are compared.
     pub fn texts<'a>(
         &'a self,
         column: &str,
-    ) -> Box<dyn Iterator<Item = Option<Cow<'a, str>>> + 'a> {
-        match self.view(column) {
-            View::Text(texts) => Box::new(texts.iter().map(|text| text.map(Cow::Borrowed))),
-            View::Integer(counts) => {
-                Box::new(counts.iter().map(|count| Some(count?.to_string().into())))
-            }
-            View::Real(numbers) => {
-                Box::new(numbers.iter().map(|number| Some(exact(number?).into())))
-            }
-            View::Absent => Box::new(std::iter::repeat_n(None, self.rows())),
-        }
+    ) -> impl Iterator<Item = Option<Cow<'a, str>>> + use<'a> {
+        let view = self.view(column);
+        (0..self.rows()).map(move |row| view.text(row))
     }
 
     /// A copy of [`Self::texts`], to keep.
@@ -88,16 +74,17 @@ impl Frame {
 
     /// A column as numbers. Text that is not a number is a mistake.
     pub fn values(&self, column: &str) -> Result<Numbers<'_>> {
-        let converted: Vec<Option<f64>> = match self.view(column) {
-            View::Real(numbers) => return Ok(Numbers(Cow::Borrowed(numbers))),
-            View::Integer(counts) => counts.iter().map(|count| Some(count? as f64)).collect(),
-            View::Text(texts) => texts
-                .iter()
-                .map(|text| text.map(|text| self.parse(column, text)).transpose())
-                .collect::<Result<_>>()?,
-            View::Absent => vec![None; self.rows()],
+        let parse = |text: Option<Cow<str>>| text.map(|text| self.parse(column, &text)).transpose();
+        let converted = if self.has(column) && !self.is_numeric(column) {
+            Some(self.texts(column).map(parse).collect::<Result<_>>()?)
+        } else {
+            None
         };
-        Ok(Numbers(Cow::Owned(converted.into_iter().collect())))
+        Ok(Numbers {
+            view: self.view(column),
+            converted,
+            rows: self.rows(),
+        })
     }
 
     /// A copy of [`Self::values`], to keep.
@@ -121,8 +108,17 @@ impl Frame {
 
     /// A column's values, each once and in their order.
     pub fn levels(&self, column: &str) -> Vec<String> {
-        let distinct: HashSet<Cow<str>> = self.texts(column).flatten().collect();
-        let mut levels: Vec<String> = distinct.into_iter().map(Cow::into_owned).collect();
+        let view = self.view(column);
+        let mut seen = HashSet::new();
+        let mut last = None;
+        let mut levels = Vec::new();
+        for row in 0..self.rows() {
+            let key = view.key(row);
+            if key != last && seen.insert(key) {
+                levels.extend(view.text(row).map(Cow::into_owned));
+            }
+            last = key;
+        }
         let listed = self.listed_levels(column);
         levels.sort_by(|one, other| order::compare(listed, one, other));
         levels
@@ -133,9 +129,18 @@ impl Frame {
         self.orders.get(column).map_or(&[], Vec::as_slice)
     }
 
-    /// For each row, why it was not measured. A table with no `status` gives no reason.
-    pub fn rejections(&self) -> impl Iterator<Item = Option<Cow<'_, str>>> {
-        let statuses = self.texts(STATUS);
-        statuses.map(|status| status.filter(|status| status != Status::Ok.cause()))
+    /// For a row, why it was not measured. A table with no `status` gives no reason.
+    pub fn rejections<'a>(&'a self) -> impl Fn(usize) -> Option<Cow<'a, str>> {
+        let statuses = self.view(STATUS);
+        let ok = Status::Ok.cause();
+        move |row| statuses.text(row).filter(|status| status != ok)
+    }
+
+    /// For each row, whether it has no rejection.
+    pub fn measured_rows(&self) -> Vec<bool> {
+        let rejection = self.rejections();
+        (0..self.rows())
+            .map(|row| rejection(row).is_none())
+            .collect()
     }
 }

@@ -34,7 +34,7 @@ const LONGEST_BRIDGE_S: f64 = 3.0;
 /// assert!(epoch.cautions.contains(&Caution::Trend));
 /// # Ok::<(), vagal_pipeline::InputError>(())
 /// ```
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Caution {
     /// The breathing rate lies outside HF or, with no breathing channel, a far higher peak lies

@@ -18,14 +18,14 @@ pub struct SubjectCell {
 pub fn sort(design: &Design, analysis: &Analysis) -> Result<(Vec<SubjectCell>, Option<String>)> {
     let (groups, note) = group_rows(design, analysis)?;
     let subjects = positions(&design.rows, "subject", &design.subjects);
-    let levels: Vec<Vec<usize>> = design
+    let levels: Vec<_> = design
         .factors
         .iter()
         .map(|factor| positions(&design.rows, &factor.heading.name, &factor.levels))
         .collect();
     let cell = |rows: Vec<usize>| SubjectCell {
-        subject: subjects[rows[0]],
-        levels: levels.iter().map(|of_rows| of_rows[rows[0]]).collect(),
+        subject: subjects(rows[0]),
+        levels: levels.iter().map(|of_row| of_row(rows[0])).collect(),
         rows,
     };
     let mut cells: Vec<SubjectCell> = groups.into_iter().map(cell).collect();
@@ -62,7 +62,7 @@ fn group_rows(design: &Design, analysis: &Analysis) -> Result<(Vec<Vec<usize>>, 
         };
     }
     let note = repeated
-        .any(|rows| design.predictor_values[rows[0]].is_some())
+        .any(|rows| design.predictor.is_some() && design.predictor_values[rows[0]].is_some())
         .then(|| {
             let predictor = design.rows.heading(&keys[keys.len() - 1]);
             let predictor = crate::base::in_mid_sentence(&predictor.label);
@@ -74,30 +74,23 @@ fn group_rows(design: &Design, analysis: &Analysis) -> Result<(Vec<Vec<usize>>, 
     Ok((single_rows, note))
 }
 
-/// Each row's level, as its position.
-fn positions(frame: &Frame, column: &str, levels: &[String]) -> Vec<usize> {
-    let positions: HashMap<&String, usize> = levels.iter().zip(0..).collect();
-    frame
-        .labels(column)
-        .iter()
-        .map(|label| label.as_ref().map_or(0, |label| positions[label]))
-        .collect()
+/// A row's level, as its position.
+fn positions(frame: &Frame, column: &str, levels: &[String]) -> impl Fn(usize) -> usize {
+    let positions: HashMap<&str, usize> = levels.iter().map(String::as_str).zip(0..).collect();
+    let labels = frame.view(column);
+    move |row| labels.text(row).map_or(0, |label| positions[&*label])
 }
 
 fn several_rows(frame: &Frame, rows: &[usize], keys: &[String]) -> Problem {
-    let label = |column: &String| {
-        frame
-            .labels(column)
-            .swap_remove(rows[0])
-            .unwrap_or_default()
-    };
+    let label = |column: &String| frame.view(column).text(rows[0]).unwrap_or_default();
     let cell: String = keys[1..]
         .iter()
         .map(|key| format!(", {key} {}", label(key)))
         .collect();
     let varies = |column: &&String| {
-        let labels = frame.labels(column);
-        rows.iter().any(|&row| labels[row] != labels[rows[0]])
+        let labels = frame.view(column);
+        rows.iter()
+            .any(|&row| labels.key(row) != labels.key(rows[0]))
     };
     let factors = frame.factors.iter().chain(&frame.epoch_factors);
     let differing: Vec<&String> = factors.filter(varies).collect();

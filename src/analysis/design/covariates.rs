@@ -73,10 +73,11 @@ impl Covariates {
                 format!("name a column of numbers, or one of 2 to {MOST_CATEGORIES} categories"),
             ));
         }
-        let labels = rows.labels(name);
         for category in &categories[1..] {
-            let indicator = |label: &Option<String>| Some(f64::from(label.as_ref()? == category));
-            self.values.push(labels.iter().map(indicator).collect());
+            let indicators = rows
+                .texts(name)
+                .map(|label| Some(f64::from(label? == *category)));
+            self.values.push(indicators.collect());
             self.names.push(if categories.len() == 2 {
                 name.to_owned()
             } else {
@@ -93,9 +94,9 @@ impl Covariates {
 /// Numbers can be combined over a cell's rows, and categories cannot.
 pub fn refuse_mixed_cells(rows: &Frame, terms: &[Covariate], cells: &[SubjectCell]) -> Result<()> {
     for Covariate { name, .. } in terms.iter().filter(|term| term.is_text) {
-        let labels = rows.labels(name);
+        let labels = rows.view(name);
         let is_mixed = |cell: &SubjectCell| {
-            let mut present = cell.rows.iter().filter_map(|&row| labels[row].as_ref());
+            let mut present = cell.rows.iter().filter_map(|&row| labels.key(row));
             let first = present.next();
             present.any(|label| Some(label) != first)
         };
@@ -111,7 +112,7 @@ pub fn refuse_mixed_cells(rows: &Frame, terms: &[Covariate], cells: &[SubjectCel
 
 /// A column of numbers with a typing error must be refused, and not taken as categories.
 fn is_mostly_numbers(rows: &Frame, name: &str) -> bool {
-    let labels: Vec<String> = rows.labels(name).into_iter().flatten().collect();
-    let is_number = |label: &&String| label.replace(',', ".").parse::<f64>().is_ok();
-    2 * labels.iter().filter(is_number).count() >= labels.len()
+    let labels = || rows.texts(name).flatten();
+    let numbers = labels().filter(|label| label.replace(',', ".").parse::<f64>().is_ok());
+    2 * numbers.count() >= labels().count()
 }

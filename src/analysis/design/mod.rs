@@ -52,10 +52,9 @@ pub struct Design {
     pub notes: Vec<String>,
     aggregate: Option<Aggregate>,
     cells: Vec<SubjectCell>,
+    /// Empty if there is no predictor.
     predictor_values: Vec<Option<f64>>,
     covariate_values: Vec<Vec<Option<f64>>>,
-    /// For each row, why it may have no value.
-    reasons: Vec<Option<String>>,
 }
 
 impl Observation {
@@ -84,7 +83,7 @@ impl Design {
             .collect::<Result<_>>()?;
         let predictor_values = match &columns.predictor {
             Some(name) => rows.numbers(name)?,
-            None => vec![None; rows.rows()],
+            None => Vec::new(),
         };
         let takes_text = analysis.test.uses("covariates");
         let covariates = Covariates::read(&rows, &columns.covariates, takes_text)?;
@@ -103,7 +102,6 @@ impl Design {
             cells: Vec::new(),
             predictor_values,
             covariate_values: covariates.values,
-            reasons: reasons(&rows),
             rows,
         };
         let (cells, note) = cells::sort(&design, analysis)?;
@@ -144,10 +142,11 @@ impl Design {
 
     /// A measure's observations. `values` has one for each row.
     pub fn observations(&self, values: &[Option<f64>]) -> Vec<Observation> {
+        let reason = reasons(&self.rows);
         let mut observations: Vec<Observation> = self
             .cells
             .iter()
-            .map(|cell| self.observe(cell, values))
+            .map(|cell| self.observe(cell, values, &reason))
             .collect();
         // So that the order of the table's rows cannot reach even the last digit.
         let order = |a: Option<f64>, b: Option<f64>| {
@@ -165,7 +164,12 @@ impl Design {
         }
     }
 
-    fn observe(&self, cell: &SubjectCell, values: &[Option<f64>]) -> Observation {
+    fn observe(
+        &self,
+        cell: &SubjectCell,
+        values: &[Option<f64>],
+        reason: impl Fn(usize) -> Option<String>,
+    ) -> Observation {
         // A correlation pairs values from the same rows.
         let is_usable = |&row: &usize| {
             let has_predictor = self.predictor.is_none() || self.predictor_values[row].is_some();
@@ -177,7 +181,7 @@ impl Design {
             combine(&values, self.aggregate)
         };
         let why = if used.is_empty() {
-            cell.rows.iter().find_map(|&row| self.reasons[row].clone())
+            cell.rows.iter().find_map(|&row| reason(row))
         } else {
             None
         };
@@ -185,7 +189,10 @@ impl Design {
             subject: cell.subject,
             levels: cell.levels.clone(),
             value: combined(values),
-            predictor: combined(&self.predictor_values),
+            predictor: self
+                .predictor
+                .as_ref()
+                .and_then(|_| combined(&self.predictor_values)),
             covariates: self
                 .covariate_values
                 .iter()
@@ -244,12 +251,10 @@ impl Design {
     }
 }
 
-/// Each row's status where that is a failure, and otherwise its note.
-fn reasons(rows: &Frame) -> Vec<Option<String>> {
-    rows.rejections()
-        .zip(rows.texts("note"))
-        .map(|(rejection, note)| Some(rejection.or(note)?.into_owned()))
-        .collect()
+/// A row's status where that is a failure, and otherwise its note.
+fn reasons(rows: &Frame) -> impl Fn(usize) -> Option<String> {
+    let (rejection, notes) = (rows.rejections(), rows.view("note"));
+    move |row| Some(rejection(row).or_else(|| notes.text(row))?.into_owned())
 }
 
 fn combine(values: &[f64], how: Option<Aggregate>) -> Option<f64> {

@@ -1,8 +1,7 @@
 //! The rows that an analysis uses, and who is lost by that choice.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
-
-use vagal_pipeline::Values;
 
 use super::factor::Role;
 use crate::analysis::outcome::LeftOut;
@@ -23,31 +22,31 @@ pub fn usable(
     factors: &[(Role, String)],
 ) -> Result<UsableRows> {
     let selected = select(frame, selection)?;
-    let ids = selected.labels("subject");
+    let ids = selected.view("subject");
     let mut keep = vec![true; selected.rows()];
-    let mut missing_factor: HashMap<&String, &String> = HashMap::new();
+    let mut missing_factor: HashMap<Cow<str>, &String> = HashMap::new();
     let mut notes = Vec::new();
     for (role, factor) in factors {
-        let labels = selected.labels(factor);
-        let empty: Vec<usize> = (0..labels.len())
-            .filter(|&row| labels[row].is_none())
+        let labels = selected.view(factor);
+        let empty: Vec<usize> = (0..selected.rows())
+            .filter(|&row| labels.key(row).is_none())
             .collect();
         for &row in &empty {
             keep[row] = false;
-            missing_factor.extend(ids[row].as_ref().map(|id| (id, factor)));
+            missing_factor.extend(ids.text(row).map(|id| (id, factor)));
         }
         if !empty.is_empty() && *role != Role::Between {
             let count = count_of(empty.len(), "row");
             notes.push(format!("Left out for having no {factor}: {count}."));
         }
     }
-    let rows = selected.filter(&keep)?;
+    let rows = selected.filter(&keep);
 
     let present: HashSet<String> = rows.levels("subject").into_iter().collect();
     let mut absent = Vec::new();
     for subject in expected_subjects(frame, selection)? {
         if !present.contains(&subject) {
-            let reason = match missing_factor.get(&subject) {
+            let reason = match missing_factor.get(subject.as_str()) {
                 Some(factor) => format!("no {factor}"),
                 None => "none of the chosen rows".into(),
             };
@@ -68,8 +67,7 @@ pub fn usable(
 /// Selecting no row is a mistake, unless a column of `where` has no values yet.
 fn select(frame: &Frame, selection: &Selection) -> Result<Frame> {
     let selected = frame.select(selection)?;
-    let has_values =
-        |column: &str| frame.column(column).values != Values::Real(vec![None; frame.rows()]);
+    let has_values = |column: &str| !frame.lacks_measurements(column);
     let mut columns = selection
         .0
         .iter()

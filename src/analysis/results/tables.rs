@@ -142,17 +142,16 @@ impl<'a> Tables<'a> {
         Some(self.labelled(frame, inherited))
     }
 
-    pub fn remove_subjects(&mut self, is_removed: impl Fn(&str) -> bool, problems: &mut Problems) {
+    pub fn remove_subjects(&mut self, is_removed: impl Fn(&str) -> bool) {
         for frame in self.frames.values_mut().flatten() {
             let keep: Vec<bool> = frame
                 .texts(SUBJECT)
                 .map(|subject| subject.is_none_or(|id| !is_removed(&id)))
                 .collect();
-            if let Some(mut kept) = problems.take(frame.filter(&keep)) {
-                // An analysis may still name a subject who is gone.
-                kept.orders.insert(SUBJECT.into(), frame.levels(SUBJECT));
-                *frame = kept;
-            }
+            let mut kept = frame.filter(&keep);
+            // An analysis may still name a subject who is gone.
+            kept.orders.insert(SUBJECT.into(), frame.levels(SUBJECT));
+            *frame = kept;
         }
     }
 

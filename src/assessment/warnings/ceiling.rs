@@ -1,11 +1,11 @@
 //! HF has a ceiling in some subjects.
 
 use indexmap::IndexMap;
+use rayon::prelude::*;
 
-use super::epochs::Located;
 use super::{Definition, Reach, Rule, Words};
 use crate::analysis::curve_shape::classify;
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, Picked, StoredEpoch};
 
 /// A subject needs this many epochs for a ceiling to show.
 const LEAST_EPOCHS: usize = 10;
@@ -22,38 +22,53 @@ pub const WARNING: Definition = Definition {
     rule: Rule::Epochs(beyond_a_ceiling),
 };
 
-/// One subject's epochs under one method, each with its mean RR and its HF amplitude.
-#[derive(Default)]
-struct Subject<'a> {
-    epochs: Vec<Located<'a>>,
-    points: Vec<(f64, f64)>,
-}
-
 /// The epochs beyond the top of a subject's parabola, where van Lien's rule finds one that opens
 /// downwards.
-fn beyond_a_ceiling(cohort: &Cohort) -> Vec<Located<'_>> {
-    let mut by_subject: IndexMap<_, Subject> = IndexMap::new();
-    for located @ (recording, plan, epoch) in cohort.epochs() {
-        let key = (&recording.subject, &plan.rules()[epoch.rule].method);
-        let Subject { epochs, points } = by_subject.entry(key).or_default();
-        // As an amplitude, HF rises in a straight line with RR where there is no ceiling.
-        if let Some((mean_rr, hf)) = plan.value(epoch, "mean_rr").zip(plan.value(epoch, "hf")) {
-            epochs.push(located);
-            points.push((mean_rr, hf.sqrt()));
+fn beyond_a_ceiling(cohort: &Cohort) -> Vec<Picked<'_>> {
+    let recordings = cohort.unpicked();
+    let subjects = recordings.chunk_by(|a, b| a.recording.subject == b.recording.subject);
+    let subjects: Vec<_> = subjects.collect();
+    let found: Vec<_> = subjects.into_par_iter().map(of_subject).collect();
+    found.into_iter().flatten().collect()
+}
+
+/// Each method has a parabola of its own.
+fn of_subject<'a>(recordings: &[Picked<'a>]) -> Vec<Picked<'a>> {
+    let mut by_method: IndexMap<&String, Vec<(f64, f64)>> = IndexMap::new();
+    for Picked {
+        recording, plan, ..
+    } in recordings
+    {
+        for epoch in recording.epochs.iter() {
+            let method = &plan.rules()[epoch.rule].method;
+            by_method.entry(method).or_default().extend(point(epoch));
         }
     }
-    let mut found = Vec::new();
-    for Subject { epochs, points } in by_subject.values() {
-        let Some(top) = top_of_parabola(points) else {
+    let mut found: Vec<Picked> = Vec::new();
+    for (method, points) in by_method {
+        let Some(top) = top_of_parabola(&points) else {
             continue;
         };
-        let beyond = epochs
-            .iter()
-            .zip(points)
-            .filter(|(_, (mean_rr, _))| *mean_rr > top);
-        found.extend(beyond.map(|(located, _)| *located));
+        for mut picked in recordings.iter().cloned() {
+            let rules = picked.plan.rules();
+            picked.add(|epoch| {
+                let is_beyond = point(epoch).is_some_and(|(mean_rr, _)| mean_rr > top);
+                is_beyond && rules[epoch.rule].method == *method
+            });
+            match found.last_mut() {
+                _ if picked.count() == 0 => {}
+                Some(last) if std::ptr::eq(last.recording, picked.recording) => last.append(picked),
+                Some(_) | None => found.push(picked),
+            }
+        }
     }
     found
+}
+
+/// Its mean RR and its HF amplitude, which rises in a straight line with RR where there is no
+/// ceiling.
+fn point(epoch: StoredEpoch) -> Option<(f64, f64)> {
+    Some((epoch.value("mean_rr")?, epoch.value("hf")?.sqrt()))
 }
 
 fn top_of_parabola(points: &[(f64, f64)]) -> Option<f64> {

@@ -20,16 +20,13 @@ mod uncorrected_noise;
 mod unequal_correction;
 mod unequal_lengths;
 
-use std::collections::HashSet;
-
-use vagal_pipeline::{Caution, Column, Epoch};
+use vagal_pipeline::{Caution, Column};
 
 use self::conditions::Inequality;
-use self::epochs::Located;
 use self::reach::Reach;
 use super::usage::Epochs;
 use crate::analysis::Analysed;
-use crate::cohort::Cohort;
+use crate::cohort::{Cohort, Picked};
 
 /// In the order of the report.
 const ALL: &[Definition] = &[
@@ -67,7 +64,7 @@ enum Rule {
     /// For the epochs in which the pipeline finds this.
     Caution(Caution),
     /// For the epochs that this picks out of the cohort's.
-    Epochs(fn(&Cohort) -> Vec<Located<'_>>),
+    Epochs(fn(&Cohort) -> Vec<Picked<'_>>),
     /// For the recordings that this names.
     Recordings(fn(&Cohort) -> Option<String>),
     /// For the analyses whose conditions differ in this way.
@@ -127,15 +124,10 @@ pub fn find(cohort: &Cohort, analyses: &[Analysed]) -> Warnings {
             of_epochs.push((words, found));
             of_epochs
                 .last()
-                .and_then(|(_, found): &(_, Vec<Located>)| epochs::in_words(found))
+                .and_then(|(_, found): &(_, Vec<Picked>)| epochs::in_words(found))
         };
         let affected = match rule {
-            Rule::Caution(caution) => keep(
-                cohort
-                    .epochs()
-                    .filter(|(.., epoch)| epoch.cautions.contains(caution))
-                    .collect(),
-            ),
+            Rule::Caution(caution) => keep(cohort.pick(|epoch| epoch.cautions.contains(caution))),
             Rule::Epochs(pick) => keep(pick(cohort)),
             Rule::Recordings(name) => name(cohort),
             Rule::Conditions(inequality) => inequality.affected(analyses),
@@ -146,29 +138,16 @@ pub fn find(cohort: &Cohort, analyses: &[Analysed]) -> Warnings {
             (Rule::Caution(Caution::ShortWindow), Some(found)) => short_window::reach(found),
             _ => definition.reach,
         };
-        lines.extend(affected.map(|affected| {
-            Warning {
-                words,
-                affected,
-                definition,
-                reach,
-                epochs: found
-                    .map(|found| rows_of(cohort, found))
-                    .unwrap_or_default(),
-            }
+        lines.extend(affected.map(|affected| Warning {
+            words,
+            affected,
+            definition,
+            reach,
+            epochs: found.into_iter().flatten().flat_map(Picked::rows).collect(),
         }));
     }
     Warnings {
         lines,
         columns: epochs::columns(&of_epochs),
     }
-}
-
-fn rows_of(cohort: &Cohort, found: &[Located]) -> Epochs {
-    let address = |(.., epoch): &Located| std::ptr::from_ref::<Epoch>(epoch);
-    let found: HashSet<_> = found.iter().map(address).collect();
-    let rows = cohort.epochs().enumerate();
-    rows.filter(|(_, located)| found.contains(&address(located)))
-        .map(|(row, _)| row)
-        .collect()
 }

@@ -52,7 +52,7 @@ impl Warning {
     }
 
     fn epochs_in(&self, analysed: &Analysed, usage: &Usage) -> Option<String> {
-        let count = |epochs: &Epochs| epochs.intersection(&self.epochs).count();
+        let count = |epochs: &Epochs| epochs.count_among(&self.epochs);
         let conditions = match usage {
             Usage::NoEpochs => return None,
             Usage::Untraced(epochs) => {
@@ -90,7 +90,7 @@ impl Warning {
             let except = if spared.is_empty() { "" } else { " except " };
             return Some(format!("{share}, in every condition{except}{spared}"));
         }
-        touched.sort_by_key(|(_, epochs)| std::cmp::Reverse(count(epochs)));
+        touched.sort_by_cached_key(|(_, epochs)| std::cmp::Reverse(count(epochs)));
         let named = touched.iter().map(|(levels, epochs)| {
             format!("{} in “{}”", count(epochs), condition(analysed, levels))
         });

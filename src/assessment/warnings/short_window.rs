@@ -2,8 +2,8 @@
 
 use vagal_pipeline::Caution;
 
-use super::epochs::Located;
 use super::{Definition, Reach, Rule, Words};
+use crate::cohort::Picked;
 
 /// The cycles of a band's lowest frequency that a window should hold.
 const SAFE_CYCLES: f64 = 5.0;
@@ -21,15 +21,17 @@ pub const WARNING: Definition = Definition {
 };
 
 /// HF is spared if every window is known to be long enough for it.
-pub fn reach(found: &[Located]) -> Reach {
-    let is_long_enough_for_hf = |(_, plan, epoch): &Located| {
-        let method = plan.method_of(epoch);
-        // LF has a value only where the window holds `min_cycles` of it.
-        let least_seconds = method.min_cycles / method.lf.low_hz();
-        let has_lf = ["lf", "ln_lf"]
-            .iter()
-            .any(|name| plan.value(epoch, name).is_some());
-        has_lf && least_seconds * method.hf.low_hz() >= SAFE_CYCLES
+pub fn reach(found: &[Picked]) -> Reach {
+    let is_long_enough_for_hf = |picked: &Picked| {
+        picked.epochs().all(|epoch| {
+            let method = picked.plan.method_of_rule(epoch.rule);
+            // LF has a value only where the window holds `min_cycles` of it.
+            let least_seconds = method.min_cycles / method.lf.low_hz();
+            let has_lf = ["lf", "ln_lf"]
+                .iter()
+                .any(|name| epoch.value(name).is_some());
+            has_lf && least_seconds * method.hf.low_hz() >= SAFE_CYCLES
+        })
     };
     if found.iter().all(is_long_enough_for_hf) {
         Reach::SlowBands

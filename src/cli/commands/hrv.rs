@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Command};
 use indexmap::IndexSet;
 use rayon::prelude::*;
-use vagal_pipeline::{Account, Caution, Column, Epoch, Plan, Protocol, ReadOptions, read_each};
+use vagal_pipeline::{Account, Caution, Column, Plan, Protocol, ReadOptions, read_each};
 
 use super::{
     Outcome, flag_table, format_arg, given, jobs_arg, path_arg, refuse_call, refuse_input,
@@ -16,7 +16,7 @@ use crate::assessment::warnings::{Words, of_single_epochs};
 use crate::base::{Failure, Problem, Problems, count_of, list_of, printable};
 use crate::cli::flags::args;
 use crate::cli::terminal::{Format, print, tell};
-use crate::cohort::epoch_columns;
+use crate::cohort::{StoredEpochs, epoch_columns};
 use crate::study::idle;
 use crate::study::method::{self, BEAT_KEYS, MEASURE_KEYS};
 use crate::study::protocol::{CUT_KEYS, ProtocolSpec};
@@ -43,7 +43,7 @@ pub fn command() -> Command {
 struct Measured {
     file: String,
     factors: Vec<(String, String)>,
-    epochs: Vec<Epoch>,
+    epochs: StoredEpochs,
     notes: Vec<String>,
     simulated: bool,
 }
@@ -71,7 +71,9 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
         let format: Format = given(matches, "format");
         print(&table(&recordings, &plan, &options), format)?;
     }
-    let epochs = recordings.iter().flat_map(|recording| &recording.epochs);
+    let epochs = recordings
+        .iter()
+        .flat_map(|recording| recording.epochs.iter());
     if let Some(advice) = gap_advice(epochs) {
         tell(format_args!("note: {advice}"));
     }
@@ -169,11 +171,12 @@ fn table(recordings: &[Measured], plan: &Plan, options: &ReadOptions) -> Vec<Col
         let levels = rows().map(|(recording, _)| Some(&recording.factors.get(index)?.1));
         columns.push(Column::text(name, levels));
     }
-    columns.push(Column::whole("step", rows().map(|(_, epoch)| epoch.step)));
-    columns.extend(epoch_columns(
-        rows().map(|(_, epoch)| (plan, epoch)),
-        plan.measures().iter(),
-    ));
+    columns.push(Column::whole("step", rows().map(|(_, epoch)| epoch.step())));
+    let all: Vec<_> = recordings
+        .iter()
+        .map(|recording| &recording.epochs)
+        .collect();
+    columns.extend(epoch_columns(&all, plan.measures()));
     marked(
         columns,
         recordings.iter().any(|recording| recording.simulated),
@@ -194,7 +197,7 @@ fn measure(
         Ok(Measured {
             file: file.display().to_string(),
             factors: part.factors,
-            epochs,
+            epochs: StoredEpochs::new(plan, &epochs),
             notes: recording.notes,
             simulated: recording.simulated,
         })

@@ -15,7 +15,7 @@ use crate::api::Options;
 use crate::api::session::Session;
 use crate::base::{Problem, Problems, Result};
 use crate::cli::server::{Policy, Request, Response, Site};
-use crate::cohort::{Cohort, Depth, Unedited, reload};
+use crate::cohort::{Cohort, Depth, StoredEpochs, Unedited, reload};
 use crate::study::edits::{self, Change, Edits, Target, Written};
 use crate::study::node::{self, Node};
 
@@ -238,7 +238,7 @@ impl Review {
         (listed.quality, listed.edits, listed.epochs) = (
             Some(view.measured.quality),
             view.edits.clone(),
-            view.measured.epochs.clone(),
+            StoredEpochs::new(&plan, &view.measured.epochs),
         );
         view.packet(&plan, summary(id, listed))
     }

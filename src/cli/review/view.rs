@@ -1,11 +1,11 @@
 //! What the page is sent of one recording.
 
 use serde_json::{Value, json};
-use vagal_pipeline::{Beat, Beats, Edit, Epoch, Label, Measured, Plan, Recording, Shape, Span};
+use vagal_pipeline::{Beat, Beats, Edit, Label, Measured, Plan, Recording, Shape, Span};
 
 use crate::base::Result;
 use crate::cohort::Processed;
-use crate::cohort::name_epochs;
+use crate::cohort::{StoredEpoch, StoredEpochs, name_epochs};
 use crate::study::edits;
 
 /// The measures that are shown for the chosen epoch.
@@ -73,7 +73,8 @@ impl View {
 
         let spans = |spans: &[Span]| spans.iter().copied().map(seconds).collect::<Vec<_>>();
         let phase = |(name, span): (String, Span)| json!({ "name": name, "span": seconds(span) });
-        let epochs = self.measured.epochs.iter();
+        let epochs = StoredEpochs::new(plan, &self.measured.epochs);
+        let epochs = epochs.iter();
         let header = json!({
             "summary": summary,
             "beats": read.len(),
@@ -130,10 +131,10 @@ fn times_and_intervals(beats: &[Beat]) -> impl Iterator<Item = f64> {
     times.chain(beats.iter().map(interval))
 }
 
-fn epoch_json(plan: &Plan, epoch: &Epoch) -> Value {
-    let values = SHOWN.iter().map(|name| (*name, plan.value(epoch, name)));
+fn epoch_json(plan: &Plan, epoch: StoredEpoch) -> Value {
+    let values = SHOWN.iter().map(|name| (*name, epoch.value(name)));
     json!({
-        "name": name_epochs(plan, &[epoch]),
+        "name": name_epochs(plan, [epoch].into_iter()),
         "span": seconds(epoch.span),
         "status": epoch.status.to_string(),
         "values": values.collect::<Value>(),

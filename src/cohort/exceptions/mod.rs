@@ -204,7 +204,7 @@ impl Exceptions {
     }
 
     /// Takes out of a table the rows that have every level which an exception names.
-    pub(super) fn leave_out_rows(&self, table: &Frame) -> Result<Frame> {
+    pub(super) fn leave_out_rows(&self, table: &Frame) -> Frame {
         let mut kept = vec![true; table.rows()];
         for entry in self.entries.iter().filter(|entry| entry.leaves_out()) {
             let exception = &entry.exception;

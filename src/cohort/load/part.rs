@@ -110,7 +110,7 @@ impl Loader<'_> {
                 key,
             })
         });
-        let processed = summary.processed(origin, measurement, amended?);
+        let processed = summary.processed(origin, measurement, self.plan(origin.set), amended?);
         outcome.recordings.push(processed);
         Ok(kept)
     }

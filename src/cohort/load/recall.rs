@@ -127,7 +127,9 @@ impl Loader<'_> {
         }
         let attached = self.attached_inputs(origin.set, &attachments);
         outcome.inputs.extend(attached);
-        let processed = kept.summary.processed(origin, measurement, None);
+        let processed = kept
+            .summary
+            .processed(origin, measurement, self.plan(origin.set), None);
         outcome.recordings.push(processed);
         Some(outcome)
     }

@@ -8,8 +8,8 @@ use vagal_pipeline::{Edit, InputError, Plan, Recording, Span};
 
 use super::measuring::Measurement;
 use super::{Levels, Loader, Origin};
-use crate::cohort::Processed;
 use crate::cohort::oddities::likeness;
+use crate::cohort::{Processed, StoredEpochs};
 use crate::study::edits::Target;
 
 /// Its fields are those of [`Processed`].
@@ -59,12 +59,13 @@ impl Loader<'_> {
 }
 
 impl Summary {
-    /// `plan` is the recording's own, where exceptions change its phases.
+    /// `amended` stands in for its set's plan, where exceptions change its phases.
     pub fn processed(
         self,
         origin: &Origin,
         measurement: Measurement,
-        plan: Option<Plan>,
+        plan: &Plan,
+        amended: Option<Plan>,
     ) -> Processed {
         Processed {
             set: origin.set,
@@ -85,9 +86,9 @@ impl Summary {
             device: self.device,
             rate_hz: self.rate_hz,
             notes: self.notes,
-            epochs: measurement.epochs,
+            epochs: StoredEpochs::new(amended.as_ref().unwrap_or(plan), &measurement.epochs),
             phases: measurement.phases,
-            plan: plan.map(Arc::new),
+            plan: amended.map(Arc::new),
         }
     }
 }
