@@ -19,7 +19,8 @@ impl Display for Exact {
         let whole = number as i64;
         match number.abs() {
             ..WHOLE_LIMIT if whole as f64 == number => whole.fmt(out),
-            1e-5..1e16 => number.fmt(out),
+            1e-5..WHOLE_LIMIT => out.write_str(zmij::Buffer::new().format_finite(number)),
+            WHOLE_LIMIT..1e16 => number.fmt(out),
             _ => write!(out, "{number:e}"),
         }
     }
@@ -65,4 +66,19 @@ pub fn significant(number: f64, digits: usize) -> String {
         "{number:.*}",
         (digits as f64 - 1.0 - number.abs().log10().floor()).max(0.0) as usize
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_exact_number_is_as_short_as_the_standard_library_makes_it_and_reads_back() {
+        for step in 0..4600 {
+            let number = -1e-5 * 1.01_f64.powi(step);
+            let text = exact(number);
+            assert_eq!(text.parse(), Ok(number));
+            assert_eq!(text.len(), number.to_string().len(), "{text}");
+        }
+    }
 }
