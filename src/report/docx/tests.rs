@@ -100,11 +100,12 @@ fn folds_go_to_the_appendix_except_short_numbered_tables() {
 
 #[test]
 fn a_tall_figure_is_cut_between_panels_and_owns_up_to_missing_characters() {
+    // At this width, the picture is 5,714 pixels high, and so has two equal halves.
     let panel = |row| format!(r#"<g transform="translate(0 {})"/>"#, row * 500);
     let panels: String = (0..4).map(panel).collect();
     let xml = document(vec![Block::Figure(Figure {
         file: "tall.svg".into(),
-        svg: format!(r#"<svg width="70" height="2000">{panels}<text>安静</text></svg>"#),
+        svg: format!(r#"<svg width="35" height="2000">{panels}<text>安静</text></svg>"#),
         caption: "Tall.".into(),
     })]);
     assert!(xml.contains(r#"t="0" b="50000""#) && xml.contains(r#"t="50000" b="0""#));
