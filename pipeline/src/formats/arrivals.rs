@@ -57,8 +57,13 @@ impl Arrivals<'_> {
             }
             times.push(sum + offset);
         }
+        let lost = match losses {
+            0 => "no lost beats".into(),
+            1 => "that beats were lost in one place".into(),
+            _ => format!("that beats were lost in {losses} places"),
+        };
         notes.push(format!(
-            "times read as arrivals; places where they show lost beats: {losses}"
+            "the times were read as when each interval arrived, and show {lost}"
         ));
         let ahead = least_ahead
             .iter()
