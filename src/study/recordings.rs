@@ -144,6 +144,11 @@ const DIARY_KEYS: &[Key] = &[
         Shape::Word,
         "The column of ends; an entry with no end lasts until the next.",
     ),
+    key(
+        "duration",
+        Shape::Word,
+        "The column of durations, for entries that have no end.",
+    ),
 ];
 
 const LOG_KEYS: &[Key] = &[
@@ -340,6 +345,7 @@ pub fn note_file(node: &Node, inherited: &TextOptions) -> Option<NoteFile> {
     let mut options = NoteOptions::default();
     options.time = node.text("time").or(node.text("from"));
     options.end = node.text("to");
+    options.duration = node.text("duration");
     options.day = node.text("day");
     options.label = node.texts("label");
     options.clock = node.choice("clock", &CLOCKS);

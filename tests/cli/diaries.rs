@@ -157,3 +157,21 @@ fn a_test_of_overlapping_epochs_warns() {
     workspace.succeed("run study.toml --out out");
     assert!(!workspace.read("out/report.md").contains("Overlapping"));
 }
+
+#[test]
+fn an_entry_may_have_a_duration_in_place_of_an_end() {
+    let diary = "start,Length (min),activity\n09:30,20,a\n10:00,,b\n11:00,-5,c\n11:15,4.5,d\n";
+    let workspace = day(3, diary);
+    workspace
+        .edit(
+            "study.toml",
+            "clock =",
+            "duration = \"Length (min)\", clock =",
+        )
+        .edit("study.toml", ", first = \"2min\"", "");
+    let report = assert_starts(&workspace, &[("a", 0.5), ("b", 1.0), ("d", 2.25)]);
+    let rows = workspace.rows("out/epochs.csv");
+    assert_eq!(rows.numbers("end_s"), [3000.0, 7200.0, 8370.0]);
+    assert!(report.contains("diary.csv, line 3: this entry has no end"));
+    assert!(report.contains("diary.csv, line 4: "));
+}

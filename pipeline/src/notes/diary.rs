@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::placing::{self, Entry, Written};
 use super::{NoteClock, NoteTable};
 use crate::error::{InputError, Result};
+use crate::limits::LONGEST_RECORDING;
 use crate::recording::Recording;
 use crate::text::stamp::{ColonTime, Stamp};
 use crate::time::{Span, Time};
@@ -167,7 +168,10 @@ impl Diary<'_> {
             let end = match (&row.fault, row.entry.end) {
                 (Some(fault), _) => Err(fault.clone()),
                 (None, Some(_)) => self.written_end(row, *span, later),
-                (None, None) => self.open_end(row, later, recording_end.max(span.start)),
+                (None, None) => match self.duration(row) {
+                    Some(duration) => duration.map(|duration| span.start + duration),
+                    None => self.open_end(row, later, recording_end.max(span.start)),
+                },
             };
             let (line, label) = (row.entry.line, self.notes.label(row.index));
             let unique = end.and_then(|end| {
@@ -201,6 +205,21 @@ impl Diary<'_> {
         Ok(span.end)
     }
 
+    /// Nothing, if the row gives none. A number with no unit of its own has that of the starts.
+    fn duration(&self, row: &Row) -> Option<Result<Time>> {
+        let NoteTable { table, starts, .. } = self.notes;
+        let column = self.notes.durations.as_ref()?;
+        table.text(row.index, column.column)?;
+        let unit = column.unit.or(starts.unit).unwrap_or(Time::SECOND);
+        let duration = match column.stamps[row.index] {
+            Some(Stamp::Number(number)) => Some(Time::scaled(number, unit)),
+            Some(Stamp::Colons(time)) => time.elapsed,
+            Some(Stamp::Dated { .. }) | None => None,
+        };
+        let possible = duration.filter(|time| (Time::ZERO..=LONGEST_RECORDING).contains(time));
+        Some(possible.ok_or_else(|| column.fault(table, row.index)))
+    }
+
     fn open_end(&mut self, row: &Row, later: &[(Row, Span)], recording_end: Time) -> Result<Time> {
         if self.before_unknown_start.contains(&row.index) {
             let cause = "this entry has no end, and the next row has no usable start";
@@ -210,7 +229,7 @@ impl Diary<'_> {
             Some((next, span)) => (span.start, format!("line {} begins", next.entry.line)),
             None => (recording_end, "the recording ends".into()),
         };
-        if self.notes.ends.is_some() {
+        if self.notes.ends.is_some() || self.notes.durations.is_some() {
             let cause = format!("this entry has no end, and is taken to last until {until}");
             let remark = self.remark(row, cause, "if it ended sooner, give the time");
             self.assumed.push(remark);

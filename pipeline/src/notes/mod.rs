@@ -53,6 +53,8 @@ pub struct NoteOptions {
     pub time: Option<String>,
     /// A diary's column of ends. An entry with no end lasts until the next.
     pub end: Option<String>,
+    /// A diary's column of durations, for entries that have no end.
+    pub duration: Option<String>,
     /// The column of days, as dates or counted from 1, for times of day that fit several.
     pub day: Option<String>,
     /// The columns whose text, joined by spaces, is the label.
@@ -184,6 +186,7 @@ struct NoteTable {
     rows: HashMap<Vec<String>, Vec<usize>>,
     starts: TimeColumn,
     ends: Option<TimeColumn>,
+    durations: Option<TimeColumn>,
     days: Option<TimeColumn>,
     labels: Vec<usize>,
     clock: Option<NoteClock>,
@@ -196,6 +199,7 @@ impl NoteTable {
             .time
             .iter()
             .chain(&options.end)
+            .chain(&options.duration)
             .chain(&options.day)
             .chain(&options.label)
             .chain(keys());
@@ -234,6 +238,9 @@ impl NoteTable {
             rows,
             starts: TimeColumn::read(&table, start, is_diary)?,
             ends: end
+                .map(|column| TimeColumn::read(&table, column, is_diary))
+                .transpose()?,
+            durations: column(&options.duration, &[])?
                 .map(|column| TimeColumn::read(&table, column, is_diary))
                 .transpose()?,
             // A column that is merely called `day` may hold the days of the week.

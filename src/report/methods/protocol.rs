@@ -19,8 +19,11 @@ pub fn describe(spec: &ProtocolSpec, names_methods: bool, epochs: &Frame) -> Str
     let mut sentences = Vec::new();
     if let Some(column) = &spec.column {
         sentences.push(format!("Phases were read from the column “{column}”."));
-    } else if spec.diary.is_some() {
+    } else if let Some(diary) = &spec.diary {
         sentences.push(DIARY.into());
+        if diary.options.duration.is_some() {
+            sentences.push("End times were computed from the entries' durations.".into());
+        }
     } else {
         sentences.extend(spec.phase_texts.iter().cloned());
     }
