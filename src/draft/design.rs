@@ -1,22 +1,20 @@
 //! The epochs, and the analysis that fits the design.
 
+use super::logs::Log;
 use super::phases::{Phase, Protocol};
-use super::recordings::{Entry, Recordings, level};
+use super::recordings::{Entry, Recordings};
 use super::roles::{Factor, Role};
-use super::subjects::SubjectTable;
-use super::{distinct, median};
+use super::subjects::{SubjectTable, groups_by_prefix};
+use super::{distinct, is_rare, level, median};
+use crate::base::sequences;
 
 /// A longer recording, or entry of a diary, is measured in epochs of five minutes.
 const LONG_RECORDING_S: f64 = 3600.0;
 const LONG_ENTRY_S: f64 = 600.0;
 const FEWEST_SUBJECTS: usize = 3;
-/// A level that under one subject in so many has is more likely a slip or a second take.
-const RARE_ONE_IN: usize = 3;
-/// Nobody is recorded both as one of these and as something else.
-const KINDS_OF_PEOPLE: [&str; 12] = [
-    "patient", "healthy", "case", "male", "female", "men", "women", "young", "elderly", "athlete",
-    "trained", "group",
-];
+const GROUP: &str = "group";
+/// With more of the time in gaps, the usual limit would leave few epochs, and no spectrum is sound.
+pub const MANY_GAPS_PCT: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Test {
@@ -33,8 +31,12 @@ pub struct Design {
     pub between: Vec<String>,
     /// The factors of which only some levels are analysed, with those levels.
     pub only: Vec<(String, Vec<String>)>,
-    /// A factor whose levels look like groups, though they have the same ids.
-    pub doubtful: Option<String>,
+    /// Groups that are not in the files' names, but in the subject table or the ids.
+    pub group: Option<Factor>,
+    /// Each level's subjects, if that group comes from the ids.
+    pub members: Vec<(String, Vec<String>)>,
+    /// The usual share of a recording that lies in gaps, if that is large.
+    pub many_gaps_pct: Option<f64>,
     pub has_bins: bool,
     /// Whether a subject has several epochs in a cell.
     pub averages: bool,
@@ -45,21 +47,23 @@ impl Design {
         let entries = &recordings.entries;
         let subjects = recordings.subjects().len();
         let has_bins = has_bins(entries, protocol);
-        let is_diary = matches!(protocol, Protocol::Diary { .. });
+        let repeats = matches!(protocol, Protocol::Periods(periods) if periods.repeats);
+        let gap_pct = median(entries.iter().map(|entry| entry.gap_pct));
         let mut design = Self {
             test: Test::Summary,
             within: Vec::new(),
             between: Vec::new(),
             only: Vec::new(),
-            doubtful: None,
+            group: table.and_then(|table| table.group.clone()),
+            members: Vec::new(),
+            many_gaps_pct: (gap_pct > MANY_GAPS_PCT).then_some(gap_pct),
             has_bins,
-            averages: has_bins || is_diary,
+            averages: has_bins || repeats,
         };
-        let group = table
-            .filter(|table| table.missing.is_empty())
-            .and_then(|table| table.group.as_ref());
+        design.find_groups_in_ids(recordings, table);
+        let group = design.group.clone();
         let mut sizes = Vec::new();
-        for factor in recordings.factors.iter().chain(group) {
+        for factor in recordings.factors.iter().chain(&group) {
             match factor.role {
                 Role::Within => sizes.extend(design.add_within(factor, entries, subjects)),
                 Role::Between => {
@@ -69,14 +73,15 @@ impl Design {
                 Role::Occasion => design.averages = true,
             }
         }
-        let is_complete = !is_diary && design.is_complete(entries, subjects);
+        let loses_epochs = design.many_gaps_pct.is_some() || protocol.loses_phases();
+        let is_complete = !loses_epochs && design.is_complete(entries, subjects);
         let phases = protocol.measured().len();
         if phases > 1 {
             design.within.push("phase".into());
             sizes.push(phases);
         }
         design.test = match sizes[..] {
-            _ if subjects < FEWEST_SUBJECTS || design.doubtful.is_some() => Test::Summary,
+            _ if subjects < FEWEST_SUBJECTS => Test::Summary,
             [] => Test::Summary,
             [2] if design.between.is_empty() => Test::PairedT,
             [2] => Test::WelchT,
@@ -86,13 +91,39 @@ impl Design {
         design
     }
 
+    fn find_groups_in_ids(&mut self, recordings: &Recordings, table: Option<&SubjectTable>) {
+        let is_group = |factor: &Factor| factor.role == Role::Between || factor.name == GROUP;
+        let has_column = table.is_some_and(|table| {
+            table
+                .columns
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(GROUP))
+        });
+        if self.group.is_some() || has_column || recordings.factors.iter().any(is_group) {
+            return;
+        }
+        let Some(groups) = groups_by_prefix(&recordings.subjects()) else {
+            return;
+        };
+        let mut group = Factor::new(GROUP.into(), Role::Between);
+        group.levels = groups.keys().cloned().collect();
+        sequences::sort(&mut group.levels);
+        let members = |name: &String| groups[name].iter().map(|&id| id.to_owned()).collect();
+        self.members = group
+            .levels
+            .iter()
+            .map(|name| (name.clone(), members(name)))
+            .collect();
+        self.group = Some(group);
+    }
+
     /// Gives the number of levels that are compared, if there are several.
     fn add_within(&mut self, factor: &Factor, entries: &[Entry], subjects: usize) -> Option<usize> {
         let is_common = |name: &&String| {
             let at_level = entries
                 .iter()
                 .filter(|entry| level(&entry.levels, &factor.name) == *name);
-            RARE_ONE_IN * distinct(at_level.map(Entry::subject)).len() >= subjects
+            !is_rare(distinct(at_level.map(Entry::subject)).len(), subjects)
         };
         let common: Vec<String> = factor.levels.iter().filter(is_common).cloned().collect();
         let count = common.len();
@@ -100,13 +131,6 @@ impl Design {
             self.averages = true;
         } else if count < factor.levels.len() {
             self.only.push((factor.name.clone(), common));
-        }
-        let names_people = |name: &String| {
-            let name = name.to_lowercase();
-            KINDS_OF_PEOPLE.contains(&name.strip_suffix('s').unwrap_or(&name))
-        };
-        if factor.levels.iter().chain([&factor.name]).any(names_people) {
-            self.doubtful = Some(factor.name.clone());
         }
         (count > 1).then(|| {
             self.within.push(factor.name.clone());
@@ -141,17 +165,34 @@ fn has_bins(entries: &[Entry], protocol: &Protocol) -> bool {
         Protocol::Whole => {
             median(entries.iter().map(|entry| entry.span.length().seconds())) > LONG_RECORDING_S
         }
-        Protocol::Diary { seconds, .. } => *seconds >= LONG_ENTRY_S,
-        Protocol::Sequence(_) | Protocol::Excerpt(_) => false,
+        Protocol::Periods(periods) => periods.seconds >= LONG_ENTRY_S,
+        Protocol::Sequence(_) | Protocol::Excerpt(_) | Protocol::Logged(_) => false,
     }
 }
 
 impl Protocol {
+    pub fn log(&self) -> Option<&Log> {
+        match self {
+            Self::Logged(log) => Some(log),
+            Self::Whole | Self::Sequence(_) | Self::Excerpt(_) | Self::Periods(_) => None,
+        }
+    }
+
+    /// Whether a recording may lack one of the phases.
+    fn loses_phases(&self) -> bool {
+        match self {
+            Self::Periods(periods) => !periods.is_complete || periods.repeats,
+            Self::Logged(log) => !log.is_complete,
+            Self::Whole | Self::Sequence(_) | Self::Excerpt(_) => false,
+        }
+    }
+
     /// The names of the phases that are measured.
     pub fn measured(&self) -> Vec<String> {
         match self {
             Self::Whole => Vec::new(),
-            Self::Diary { labels, .. } => labels.clone(),
+            Self::Periods(periods) => periods.labels.clone(),
+            Self::Logged(log) => log.phases.iter().map(|phase| phase.name.clone()).collect(),
             Self::Sequence(phases) | Self::Excerpt(phases) => {
                 let measured = phases.iter().filter(|phase| Phase::is_measured(phase));
                 measured.map(|phase| phase.name.clone()).collect()

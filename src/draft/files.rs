@@ -5,8 +5,10 @@ use std::path::Path;
 use rayon::prelude::*;
 use vagal_pipeline::{Content, InputError, ReadOptions, Table, open, plain_name};
 
+use super::{Levels, distinct};
 use crate::base::Result;
 use crate::study::pattern::{Match, Pattern};
+use crate::table::names::{PHASE, SUBJECT};
 
 /// A shorter list of times is one of events.
 const FEWEST_BEATS: usize = 20;
@@ -15,7 +17,7 @@ const NOT_DATA: [&str; 20] = [
     "m", "ipynb", "zip", "sav", "mp4", "yml", "yaml",
 ];
 const NOT_DATA_NAMES: [&str; 4] = ["license", "licence", "readme", "studyschema"];
-const ID_NAMES: [&str; 11] = [
+const ID_NAMES: [&str; 17] = [
     "subject",
     "id",
     "subjectid",
@@ -27,7 +29,29 @@ const ID_NAMES: [&str; 11] = [
     "patient",
     "patientid",
     "code",
+    "subjectcode",
+    "participantcode",
+    "subjectno",
+    "participantno",
+    "proband",
+    "athlete",
 ];
+/// The columns that tell one subject's recordings apart in a table of many, or name their group.
+const FACTOR_NAMES: [&str; 11] = [
+    "visit",
+    "session",
+    "timepoint",
+    "week",
+    "trial",
+    "condition",
+    "task",
+    "posture",
+    "treatment",
+    "group",
+    "phase",
+];
+const LEAD_II_NAMES: [&str; 3] = ["ii", "mlii", "leadii"];
+const PHASE_NAMES: [&str; 6] = ["phase", "condition", "stage", "task", "activity", "posture"];
 
 /// From the least to the most fit to be a study's recordings.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -44,8 +68,8 @@ pub struct File {
     pub kind: Kind,
     /// Why it cannot be read as a recording.
     pub error: Option<InputError>,
-    /// The column of subjects, in a table of several recordings.
-    pub subject_column: Option<String>,
+    /// In a table of several recordings, the subject and each other factor with its column.
+    pub factor_columns: Levels,
 }
 
 impl File {
@@ -57,6 +81,63 @@ impl File {
         matches!(self.kind, Kind::Beats | Kind::Waveform)
     }
 
+    /// Whether it is a recording, or would be with a sampling rate.
+    pub fn is_usable(&self) -> bool {
+        self.kind != Kind::Other
+    }
+
+    /// Its path without the extension.
+    pub fn stem(&self) -> &str {
+        split_extension(self.name()).0
+    }
+
+    /// The last part of its stem.
+    pub fn base(&self) -> &str {
+        self.stem().rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn folder(&self) -> &str {
+        self.name().rsplit_once('/').unwrap_or_default().0
+    }
+
+    /// In lower case, with its dot.
+    pub fn extension(&self) -> String {
+        split_extension(self.name()).1.to_lowercase()
+    }
+
+    pub fn depth(&self) -> usize {
+        self.name().matches('/').count()
+    }
+
+    pub fn options(&self, given: &ReadOptions) -> ReadOptions {
+        let mut options = given.clone();
+        options.factors.extend(self.factor_columns.clone());
+        options
+    }
+
+    /// The column that gives nearly every beat one of a few phases.
+    pub fn phase_column(&self) -> Option<String> {
+        let table = (self.kind == Kind::Beats).then(|| self.table())??;
+        let column = headed(&table, &PHASE_NAMES)?;
+        let labels = || (0..table.rows()).filter_map(|row| table.text(row, column));
+        let count = distinct(labels()).len();
+        let is_filled = 2 * labels().count() > table.rows();
+        let are_few = (2..=table.rows() / FEWEST_BEATS).contains(&count);
+        (is_filled && are_few).then(|| table.names()[column].clone())
+    }
+
+    /// The name of a waveform's channel of ECG lead II.
+    pub fn lead_ii(&self, options: &ReadOptions) -> Option<String> {
+        let content = (self.kind == Kind::Waveform).then(|| open(&self.found.path, options))?;
+        let Ok(Content::Waveform(waveform)) = content else {
+            return None;
+        };
+        let mut names = waveform.signals().iter().map(|signal| &signal.name);
+        names
+            .find(|name| LEAD_II_NAMES.contains(&plain_name(name).as_str()))
+            .cloned()
+    }
+
     pub fn table(&self) -> Option<Table> {
         let table = Table::read(&self.found.path, &[], &Default::default());
         table.ok()
@@ -64,7 +145,7 @@ impl File {
 }
 
 /// A path without its extension, and the extension with its dot. `.csv.gz` is one extension.
-pub fn split_extension(name: &str) -> (&str, &str) {
+fn split_extension(name: &str) -> (&str, &str) {
     let unpacked = name.strip_suffix(".gz").unwrap_or(name);
     let dot = unpacked
         .rfind('.')
@@ -74,13 +155,39 @@ pub fn split_extension(name: &str) -> (&str, &str) {
 
 /// The column that is headed as one of subjects.
 pub fn id_column(table: &Table) -> Option<usize> {
-    let headed = |id: &&str| {
+    headed(table, &ID_NAMES)
+}
+
+/// The column with the first of these headings that any has.
+fn headed(table: &Table, headings: &[&str]) -> Option<usize> {
+    let column = |heading: &&str| {
         table
             .names()
             .iter()
-            .position(|name| plain_name(name) == *id)
+            .position(|name| plain_name(name) == *heading)
     };
-    ID_NAMES.iter().find_map(headed)
+    headings.iter().find_map(column)
+}
+
+/// The column of subjects and those of the factors that vary, unless the user has named them.
+fn factor_columns(table: &Table, given: &ReadOptions) -> Option<Levels> {
+    let mut columns = vec![(SUBJECT.to_owned(), table.names()[id_column(table)?].clone())];
+    for name in FACTOR_NAMES {
+        let varies = |&column: &usize| {
+            distinct((0..table.rows()).map(|row| table.cell(row, column))).len() > 1
+        };
+        if let Some(column) = headed(table, &[name]).filter(varies) {
+            // The table of epochs has a `phase` of its own.
+            let factor = if name == PHASE { "period" } else { name };
+            columns.push((factor.into(), table.names()[column].clone()));
+        }
+    }
+    columns.retain(|(factor, column)| {
+        let mut named = given.factors.iter();
+        given.phase.as_ref() != Some(column)
+            && named.all(|named| named.0 != *factor && named.1 != *column)
+    });
+    Some(columns)
 }
 
 pub fn survey(folder: &Path, options: &ReadOptions) -> Result<Vec<File>> {
@@ -107,7 +214,7 @@ fn examine(found: Match, options: &ReadOptions) -> File {
         found,
         kind: Kind::Other,
         error: None,
-        subject_column: None,
+        factor_columns: Vec::new(),
     };
     let error = match kind_of(&file.found.path, options) {
         Ok(kind) => return File { kind, ..file },
@@ -117,17 +224,13 @@ fn examine(found: Match, options: &ReadOptions) -> File {
     let is_short = table
         .as_ref()
         .is_some_and(|table| table.rows() < FEWEST_BEATS);
-    let column = table.and_then(|table| Some(table.names()[id_column(&table)?].clone()));
-    if let Some(column) = column {
-        let mut options = options.clone();
-        options.factors.push(("subject".into(), column.clone()));
-        if kind_of(&file.found.path, &options) == Ok(Kind::Beats) {
-            return File {
-                kind: Kind::Beats,
-                subject_column: Some(column),
-                ..file
-            };
+    if let Some(columns) = table.and_then(|table| factor_columns(&table, options)) {
+        file.factor_columns = columns;
+        if kind_of(&file.found.path, &file.options(options)) == Ok(Kind::Beats) {
+            file.kind = Kind::Beats;
+            return file;
         }
+        file.factor_columns.clear();
     }
     if options.rate_hz.is_none() && !is_short && error.remedy.contains("`rate_hz`") {
         file.kind = Kind::LacksRate;

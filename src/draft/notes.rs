@@ -3,14 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::LazyLock;
 
+use regex::{Captures, Regex};
 use vagal_pipeline::{NoteOptions, Notes, Recording, Table, plain_name};
 
-use super::distinct;
+use super::dates::DATE;
 use super::files::{File, Kind, id_column};
-use super::recordings::{Levels, Recordings, level};
+use super::naming::WRITTEN_ID;
+use super::patterns::without_double_stars;
+use super::phases::SHORTEST_PHASE_S;
+use super::recordings::Recordings;
 use super::roles::Role;
-use crate::study::pattern::{Match, fill};
+use super::{Levels, distinct, level, regex};
+use crate::base::composed;
+use crate::study::pattern::{Match, Pattern, fill};
 use crate::table::names::SUBJECT;
 
 /// How many recordings are searched for files that are named after them.
@@ -18,8 +25,13 @@ const RECORDINGS_SEARCHED: usize = 12;
 /// What the headings of the columns begin with.
 const START_NAMES: [&str; 5] = ["start", "begin", "from", "onset", "time"];
 const END_NAMES: [&str; 4] = ["end", "stop", "until", "finish"];
+const DURATION_NAMES: [&str; 2] = ["dur", "length"];
 /// A table with no header is taken for notes only if its name has one of these.
 const NOTE_WORDS: [&str; 7] = ["event", "tag", "mark", "note", "trigger", "log", "time"];
+
+/// A placeholder, or else a date or a word with a digit, which may differ from file to file.
+static STAMP: LazyLock<Regex> =
+    LazyLock::new(|| regex(&format!(r"(\{{[^}}]*\}})|{DATE}|[^-_./ {{]*\d[^-_./ {{]*")));
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NoteKind {
@@ -37,15 +49,34 @@ pub struct NoteFiles {
     pub columns: Levels,
 }
 
+/// The one file that a template finds for these levels, in any case.
+fn locate(template: &str, folder: &Path, levels: &Levels) -> Option<String> {
+    let name = fill(template, levels).ok()?;
+    if folder.join(&name).is_file() {
+        return Some(name);
+    }
+    let found = Pattern::parse(&name).ok()?.find(folder, &|_| None).ok()?;
+    (found.len() == 1).then(|| found[0].name.clone())
+}
+
 impl NoteFiles {
+    pub fn name_for(&self, folder: &Path, levels: &Levels) -> Option<String> {
+        locate(&self.template, folder, levels)
+    }
+
     /// Gives the reason, if the recording's notes cannot be used.
     pub fn add_to(
         &self,
         recording: &mut Recording,
         folder: &Path,
+        file: &Match,
         levels: &Levels,
     ) -> Result<(), String> {
-        let name = fill(&self.template, levels).map_err(|problem| problem.cause)?;
+        let written = [&file.levels[..], levels].concat();
+        let name = self
+            .name_for(folder, &written)
+            .or_else(|| self.name_for(folder, levels));
+        let name = name.ok_or_else(|| format!("It has no file {}", self.template))?;
         let (path, mut options) = (folder.join(&name), self.options.clone());
         for (factor, column) in &self.columns {
             options
@@ -60,9 +91,9 @@ impl NoteFiles {
     }
 }
 
-pub fn find(files: &[File], recordings: &Recordings) -> Option<NoteFiles> {
+pub fn find(folder: &Path, files: &[File], recordings: &Recordings) -> Option<NoteFiles> {
     let mut others = files.iter().filter(|file| file.kind == Kind::Other);
-    separate_files(files, recordings)
+    separate_files(folder, files, recordings)
         .or_else(|| others.find_map(|file| file_for_all(file, recordings)))
 }
 
@@ -75,8 +106,8 @@ fn file_for_all(file: &File, recordings: &Recordings) -> Option<NoteFiles> {
         let cells: HashSet<&str> = (0..table.rows())
             .map(|row| table.cell(row, column))
             .collect();
-        let has_rows = |file: &&Match| cells.contains(level(&file.levels, factor));
-        2 * recordings.files.iter().filter(has_rows).count() > recordings.files.len()
+        let has_rows = |file: &&Match| cells.contains(level(&recordings.levels_of(file), factor));
+        2 * recordings.cover.files.iter().filter(has_rows).count() > recordings.cover.files.len()
     };
     let id = id_column(&table).filter(|&column| holds(column, SUBJECT))?;
     let mut columns = vec![(SUBJECT.to_owned(), table.names()[id].clone())];
@@ -91,29 +122,42 @@ fn file_for_all(file: &File, recordings: &Recordings) -> Option<NoteFiles> {
     }
     let notes = describe(file, file.name().into(), &columns)?;
     // A subject table with a start time has no labels of the usual name.
-    let has_many_rows = table.rows() > recordings.files.len();
+    let has_many_rows = table.rows() > recordings.cover.files.len();
     (has_many_rows || notes.options.label.is_empty() && is_named_as_notes(file)).then_some(notes)
 }
 
 /// The notes that most recordings have, each in a file of its own.
-fn separate_files(files: &[File], recordings: &Recordings) -> Option<NoteFiles> {
+fn separate_files(folder: &Path, files: &[File], recordings: &Recordings) -> Option<NoteFiles> {
     let others = || files.iter().filter(|file| file.error.is_some());
     let by_name: HashMap<&str, &File> = others().map(|file| (file.name(), file)).collect();
-    let step = recordings.files.len().div_ceil(RECORDINGS_SEARCHED).max(1);
-    let searched = recordings.files.iter().step_by(step);
-    let templates = searched
-        .flat_map(|recording| others().filter_map(|file| template(file.name(), &recording.levels)));
+    let step = recordings
+        .cover
+        .files
+        .len()
+        .div_ceil(RECORDINGS_SEARCHED)
+        .max(1);
+    let searched = recordings.cover.files.iter().step_by(step);
+    let templates_of = |recording: &Match| -> Vec<String> {
+        let key = key_factor(recordings, &recording.levels);
+        others()
+            .filter_map(|file| template(file.name(), &recording.levels, key))
+            .collect()
+    };
+    let mut templates: Vec<String> = searched.flat_map(templates_of).collect();
+    let general: Vec<String> = templates.iter().map(|text| without_stamps(text)).collect();
+    // One that fits only the file that it was made from need not be tried on every recording.
+    let counts = super::tally(templates.clone());
+    templates.retain(|text| counts[text] > 1 || recordings.cover.files.len() == 1);
+    templates.extend(general);
     let mut candidates = Vec::new();
     for template in distinct(templates) {
-        let names = recordings
-            .files
-            .iter()
-            .filter_map(|file| fill(&template, &file.levels).ok());
+        let files = recordings.cover.files.iter();
+        let names = files.filter_map(|file| locate(&template, folder, &file.levels));
         let found: Vec<&File> = distinct(names)
             .iter()
             .filter_map(|name| by_name.get(name.as_str()).copied())
             .collect();
-        if 2 * found.len() > recordings.files.len()
+        if 2 * found.len() > recordings.cover.files.len()
             && let Some(notes) = found
                 .iter()
                 .find_map(|file| describe(file, template.clone(), &[]))
@@ -127,17 +171,41 @@ fn separate_files(files: &[File], recordings: &Recordings) -> Option<NoteFiles> 
     best.map(|(_, notes)| notes)
 }
 
-/// A file's name with `{factor}` for each of a recording's levels, if it names the subject.
-fn template(name: &str, levels: &Levels) -> Option<String> {
-    if name.contains(['{', '}', '*']) || !name.contains(level(levels, SUBJECT)) {
+/// The factor that a recording's own notes must have in their name.
+fn key_factor<'a>(recordings: &'a Recordings, levels: &Levels) -> &'a str {
+    let mut subjects = recordings
+        .cover
+        .files
+        .iter()
+        .map(|file| level(&file.levels, SUBJECT));
+    let is_one_subject = subjects.all(|subject| subject == level(levels, SUBJECT));
+    match recordings.factors.first() {
+        _ if !level(levels, WRITTEN_ID).is_empty() => WRITTEN_ID,
+        Some(factor) if is_one_subject => &factor.name,
+        Some(_) | None => SUBJECT,
+    }
+}
+
+fn without_stamps(template: &str) -> String {
+    let wildcard = |found: &Captures| found.get(1).map_or("*", |kept| kept.as_str()).to_owned();
+    without_double_stars(STAMP.replace_all(template, wildcard).into_owned())
+}
+
+/// A file's name with `{factor}` for each of a recording's levels, if it has that of `key`.
+fn template(name: &str, levels: &Levels, key: &str) -> Option<String> {
+    let name = composed(name);
+    if name.contains(['{', '}', '*']) || !name.contains(level(levels, key)) {
         return None;
     }
+    // The longest first, so that a visit's number is not found within a date.
+    let mut levels = levels.clone();
+    levels.sort_by_key(|(_, level)| Reverse(level.len()));
     let joins = |one: Option<char>, other: Option<char>| {
         one.zip(other).is_some_and(|(one, other)| {
             one.is_numeric() && other.is_numeric() || one.is_alphabetic() && other.is_alphabetic()
         })
     };
-    let (mut template, mut rest, mut previous) = (String::new(), name, None);
+    let (mut template, mut rest, mut previous) = (String::new(), name.as_str(), None);
     while let Some(next) = rest.chars().next() {
         let stands_here = |(_, level): &&(String, String)| {
             rest.strip_prefix(level.as_str()).is_some_and(|after| {
@@ -154,7 +222,7 @@ fn template(name: &str, levels: &Levels) -> Option<String> {
         previous = rest[..taken].chars().last();
         rest = &rest[taken..];
     }
-    template.contains("{subject}").then_some(template)
+    template.contains(&format!("{{{key}}}")).then_some(template)
 }
 
 fn is_named_as_notes(file: &File) -> bool {
@@ -171,12 +239,15 @@ fn describe(file: &File, template: String, columns: &[(String, String)]) -> Opti
     let mut usual = NoteOptions::default();
     let is_to = |name: &&String| plain_name(name) == "to";
     usual.end = headed(&table, &END_NAMES).or(table.names().iter().find(is_to).cloned());
+    if usual.end.is_none() {
+        usual.duration = durations(&table);
+    }
     let mut timed = usual.clone();
     timed.time = headed(&table, &START_NAMES);
     let mut labelled = timed.clone();
     labelled.label.extend(only_column_of_words(&table, columns));
     let path = &file.found.path;
-    let kind = if usual.end.is_some() {
+    let kind = if usual.end.is_some() || usual.duration.is_some() {
         NoteKind::Diary
     } else {
         NoteKind::Events
@@ -192,6 +263,20 @@ fn describe(file: &File, template: String, columns: &[(String, String)]) -> Opti
         options,
         columns: columns.into(),
     })
+}
+
+/// The column of durations, if some event lasts long enough to be a phase. Beside times of day, a
+/// bare number may be in any unit, so the heading must say that it is in minutes.
+fn durations(table: &Table) -> Option<String> {
+    let numbers = |heading: &str| table.numbers(table.require(heading).ok()?).ok();
+    let (heading, start) = (
+        headed(table, &DURATION_NAMES)?,
+        headed(table, &START_NAMES)?,
+    );
+    let is_in_minutes = heading.to_lowercase().contains("min");
+    let mut lengths = numbers(&heading)?.into_iter().flatten();
+    let has_phase = lengths.any(|length| length >= SHORTEST_PHASE_S);
+    (is_in_minutes || has_phase && numbers(&start).is_some()).then_some(heading)
 }
 
 /// The heading that begins with the first of these words that any does.

@@ -2,6 +2,8 @@
 
 use indexmap::IndexMap;
 
+use super::logs::Log;
+use super::names::letter_words;
 use super::notes::{NoteFiles, NoteKind};
 use super::recordings::{Entry, Recordings};
 use super::{commonest, distinct, median, tally};
@@ -10,13 +12,15 @@ use crate::base::{order, sequences};
 /// The share of the recordings that counts as most of them.
 const MOST: f64 = 0.7;
 /// A shorter stretch between two events is a transition, and is not measured.
-const SHORTEST_PHASE_S: f64 = 55.0;
+pub const SHORTEST_PHASE_S: f64 = 55.0;
 /// A label of at least this length is still known when its last letter is cut off.
 const LONG_LABEL: usize = 12;
 const FIRST_PHASE: &str = "baseline";
 const MOST_EVENTS: usize = 30;
-const START_WORDS: [&str; 4] = ["start", "begin", "onset", "starts"];
-const END_WORDS: [&str; 4] = ["end", "stop", "offset", "ends"];
+/// Another order in under one recording in so many is more likely a slip than counterbalancing.
+const SLIPS_ONE_IN: usize = 8;
+pub const START_WORDS: [&str; 6] = ["start", "begin", "onset", "starts", "began", "started"];
+pub const END_WORDS: [&str; 5] = ["end", "stop", "offset", "ends", "ended"];
 
 pub struct Phase {
     pub name: String,
@@ -40,8 +44,20 @@ pub enum Protocol {
     Sequence(Vec<Phase>),
     /// Their order varies, so only one stretch and the time before it are taken.
     Excerpt(Vec<Phase>),
-    /// The labels that most diaries have, and an entry's usual length.
-    Diary { labels: Vec<String>, seconds: f64 },
+    /// The phases are the entries of a diary, or the values of a column of the recordings.
+    Periods(Periods),
+    Logged(Log),
+}
+
+pub struct Periods {
+    /// Those that most recordings have.
+    pub labels: Vec<String>,
+    /// A period's usual length.
+    pub seconds: f64,
+    /// Whether each recording has each label.
+    pub is_complete: bool,
+    /// Whether a recording has a label several times.
+    pub repeats: bool,
 }
 
 /// A recording's events, as times in seconds and numbers of shared labels.
@@ -56,12 +72,15 @@ struct Label {
 /// Leaves out the few recordings that cannot follow the protocol.
 pub fn propose(recordings: &mut Recordings, notes: Option<&NoteFiles>) -> Protocol {
     let entries = &recordings.entries;
+    if recordings.options.phase.is_some() {
+        return periods(entries).map_or(Protocol::Whole, Protocol::Periods);
+    }
     if notes.is_some_and(|notes| notes.kind == NoteKind::Diary) {
-        let protocol = from_diaries(entries);
-        if !matches!(protocol, Protocol::Whole) {
-            recordings.leave_out(|entry| entry.note_fault.clone());
-        }
-        return protocol;
+        let Some(periods) = periods(entries) else {
+            return Protocol::Whole;
+        };
+        recordings.leave_out(|entry| entry.note_fault.clone());
+        return Protocol::Periods(periods);
     }
     let labels = shared_labels(entries);
     let found = sequence(entries, &labels).or_else(|| excerpt(entries, &labels));
@@ -76,31 +95,64 @@ pub fn propose(recordings: &mut Recordings, notes: Option<&NoteFiles>) -> Protoc
     protocol
 }
 
-fn is_most(count: usize, entries: &[Entry]) -> bool {
+pub fn is_most(count: usize, entries: &[Entry]) -> bool {
     count as f64 >= MOST * entries.len() as f64
 }
 
-fn from_diaries(entries: &[Entry]) -> Protocol {
+/// Whether most recordings have the very same events, and yet in several orders.
+pub fn are_counterbalanced(entries: &[Entry]) -> bool {
+    let order_of = |entry: &Entry| -> Vec<String> {
+        entry
+            .events
+            .iter()
+            .map(|event| event.label.to_lowercase())
+            .collect()
+    };
+    let sorted = |order: &Vec<String>| {
+        let mut labels = order.clone();
+        labels.sort();
+        labels
+    };
+    let mut orders: Vec<Vec<String>> = entries.iter().map(order_of).collect();
+    let usual = commonest(orders.iter().map(sorted));
+    orders.retain(|order| Some(sorted(order)) == usual);
+    let in_usual_order = tally(&orders).into_values().max().unwrap_or_default();
+    is_most(orders.len(), entries) && SLIPS_ONE_IN * (orders.len() - in_usual_order) > orders.len()
+}
+
+fn periods(entries: &[Entry]) -> Option<Periods> {
     let labels_of =
         |entry: &Entry| distinct(entry.periods.iter().map(|(label, _)| label.to_lowercase()));
     let mut counts = tally(entries.iter().flat_map(labels_of));
-    counts.retain(|_, count| is_most(*count, entries));
     let periods = || entries.iter().flat_map(|entry| &entry.periods);
+    let lengths = |key: &String| -> Vec<f64> {
+        let alike = periods().filter(|(label, _)| label.to_lowercase() == *key);
+        alike.map(|(_, span)| span.length().seconds()).collect()
+    };
+    counts.retain(|key, count| {
+        let is_end = letter_words(key).any(|word| END_WORDS.contains(&word.as_str()));
+        is_most(*count, entries) && !is_end && median(lengths(key)) >= SHORTEST_PHASE_S
+    });
     let spelt = |key: &String| {
         let labels = periods().map(|(label, _)| label);
         commonest(labels.filter(|label| label.to_lowercase() == *key)).cloned()
     };
     let mut labels: Vec<String> = counts.keys().filter_map(spelt).collect();
     if labels.is_empty() {
-        return Protocol::Whole;
+        return None;
     }
     if sequences::factor_name(&labels).is_some() {
         sequences::sort(&mut labels);
     } else if labels.iter().all(|label| label.parse::<f64>().is_ok()) {
         labels.sort_by(|one, other| order::natural(one, other));
     }
-    let seconds = median(periods().map(|(_, span)| span.length().seconds()));
-    Protocol::Diary { labels, seconds }
+    let lengths: Vec<f64> = counts.keys().flat_map(lengths).collect();
+    Some(Periods {
+        labels,
+        is_complete: counts.values().all(|count| *count == entries.len()),
+        repeats: lengths.len() > counts.values().sum(),
+        seconds: median(lengths),
+    })
 }
 
 /// The same for `Stand up` and `stand-up`, but not for `CS+` and `CS-`.

@@ -1,32 +1,27 @@
 //! The draft as a study file, with each guess in a comment.
 
-use std::collections::HashSet;
 use std::path::Path;
 
+use indexmap::IndexMap;
 use vagal_pipeline::ReadOptions;
 
-use super::design::{Design, Test};
+use super::design::{Design, MANY_GAPS_PCT, Test};
 use super::files::File;
 use super::notes::{NoteFiles, NoteKind};
-use super::phases::{Phase, Protocol};
+use super::phases::Protocol;
 use super::recordings::Recordings;
 use super::roles::Role;
 use super::subjects::SubjectTable;
 use super::text::{Text, inline, key, list, quoted};
+use super::write_protocol::{log_keys, note_keys};
 use super::{distinct, median};
 use crate::base::{count_of, list_of, printable};
-use crate::study::pattern::fill;
 use crate::study::recordings::{UNITS, VALUES};
 
 const MOST_NAMED: usize = 6;
-/// With more of the time in gaps, the usual limit would leave few epochs, and no spectrum is sound.
-const MANY_GAPS_PCT: f64 = 10.0;
 const HIGHEST_GAP_LIMIT_PCT: f64 = 95.0;
-/// The standard length of a short-term recording (Task Force, 1996).
-const EPOCH_S: f64 = 300.0;
-/// An epoch is this share of the shortest phase, to leave out the change that opens a phase.
-const STEADY_SHARE: f64 = 0.8;
-const EPOCH_STEP_S: f64 = 30.0;
+/// With so high a limit on gaps, an epoch of a handful of intervals would otherwise pass.
+const FEWEST_BEATS_AMONG_GAPS: usize = 30;
 
 pub struct Draft<'a> {
     pub folder: &'a Path,
@@ -38,17 +33,21 @@ pub struct Draft<'a> {
     pub design: &'a Design,
 }
 
-pub fn study(draft: &Draft) -> String {
+pub fn study(draft: &Draft, omissions: &[String]) -> String {
     let mut text = Text::default();
     draft.opening(&mut text);
+    for omission in omissions {
+        text.paragraph(format!("Note: {omission}."));
+    }
     draft.subject_table(&mut text);
     draft.factors(&mut text);
+    draft.renames(&mut text);
     draft.method(&mut text);
     draft.recording_sets(&mut text);
     draft.phases(&mut text);
     draft.exceptions(&mut text);
     draft.analysis(&mut text);
-    draft.unused_files(&mut text);
+    draft.other_files(&mut text);
     text.0
 }
 
@@ -65,20 +64,18 @@ impl Draft<'_> {
             "title",
             quoted(&printable(name.as_deref().unwrap_or("Study"))),
         );
+        if let Some(hours) = self.protocol.log().and_then(|log| log.reading.utc_offset_h) {
+            text.paragraph(
+                "Guess: the recordings' clock is UTC, and this offset fits them to the log.",
+            );
+            text.set("utc_offset", quoted(&format!("{hours}h")));
+        }
     }
 
     fn subject_table(&self, text: &mut Text) {
-        let Some(table) = self.subjects else {
+        let Some(table) = self.subjects.filter(|table| table.fault.is_none()) else {
             return;
         };
-        if !table.missing.is_empty() {
-            return text.paragraph(format!(
-                "{} looks like a subject table, but has no row for {}. Add the rows and \
-                 draft again.",
-                table.file,
-                list_of(&table.missing, MOST_NAMED)
-            ));
-        }
         let columns = list_of(&table.columns, MOST_NAMED);
         text.paragraph(format!("One row for each subject, with {columns}."));
         let is_time = |name: &String| name.to_lowercase().contains("start");
@@ -88,21 +85,13 @@ impl Draft<'_> {
         text.line("[subjects]");
         text.set("file", quoted(&table.file));
         text.set("id", quoted(&table.id));
-        if !table.spellings.is_empty() {
-            text.paragraph("Guess: the table spells the ids differently, and their numbers agree.");
-            text.line("[rename.subject]");
-            for (subject, written) in &table.spellings {
-                text.set(subject, quoted(written));
-            }
-        }
     }
 
     fn factors(&self, text: &mut Text) {
-        let table = self.subjects.filter(|table| table.missing.is_empty());
-        let group = table.and_then(|table| table.group.as_ref());
-        let factors = self.recordings.factors.iter().chain(group);
+        let factors = self.recordings.factors.iter().chain(&self.design.group);
+        let lists_all = self.recordings.cover.lists_occasions;
         let listed: Vec<_> = factors
-            .filter(|factor| factor.role != Role::Occasion)
+            .filter(|factor| lists_all || factor.role != Role::Occasion)
             .collect();
         if listed.is_empty() {
             return;
@@ -114,33 +103,54 @@ impl Draft<'_> {
         for factor in listed {
             text.set(&factor.name, list(&factor.levels));
         }
-        for (factor, levels) in &self.recordings.spellings {
-            text.paragraph("Guess: names that differ only in case are one level.");
-            text.line(format!("[rename.{}]", key(factor)));
-            for (level, spellings) in levels {
-                text.set(level, list(spellings));
+        if let Some(group) = self
+            .design
+            .group
+            .as_ref()
+            .filter(|_| !self.design.members.is_empty())
+        {
+            text.paragraph("Guess: the letters of the ids name groups.");
+            text.line(format!("[groups.{}]", key(&group.name)));
+            for (level, subjects) in &self.design.members {
+                text.set(level, inline([("subject", list(subjects))]));
             }
         }
     }
 
-    /// The usual share of a recording that lies in gaps, if that is large.
-    fn many_gaps_pct(&self) -> Option<f64> {
-        let usual = median(self.recordings.entries.iter().map(|entry| entry.gap_pct));
-        (usual > MANY_GAPS_PCT).then_some(usual)
+    fn renames(&self, text: &mut Text) {
+        for (factor, renames) in &self.recordings.cover.renames {
+            let mut spellings: IndexMap<&String, Vec<&String>> = IndexMap::new();
+            for (written, meant) in renames {
+                spellings.entry(meant).or_default().push(written);
+            }
+            if spellings.is_empty() {
+                continue;
+            }
+            text.paragraph(format!(
+                "Guess: each {factor} on the left is written in the data as on the right."
+            ));
+            text.line(format!("[rename.{}]", key(factor)));
+            for (meant, written) in spellings {
+                text.set(meant, list(&written));
+            }
+        }
     }
 
     fn method(&self, text: &mut Text) {
         text.paragraph("Artefact correction and spectra follow the preset.");
         text.line("[methods.default]");
         text.set("preset", quoted("standard"));
-        if let Some(usual) = self.many_gaps_pct() {
+        if let Some(usual) = self.design.many_gaps_pct {
             text.comment(format!(
                 "Guess: about {usual:.0}% of each recording lies in gaps, so epochs may have more \
                  gaps than usual, and no spectrum is analysed. Each value describes only the \
-                 beats that were recorded. Remove these two lines for the usual limit."
+                 beats that were recorded. Remove these three lines for the usual limits."
             ));
-            let limit = (usual + 2.0 * MANY_GAPS_PCT).min(HIGHEST_GAP_LIMIT_PCT);
+            let entries = self.recordings.entries.iter();
+            let worst = entries.map(|entry| entry.gap_pct).fold(usual, f64::max);
+            let limit = (worst + 2.0 * MANY_GAPS_PCT).min(HIGHEST_GAP_LIMIT_PCT);
             text.set("max_gap_pct", format!("{limit:.0}"));
+            text.set("min_beats", FEWEST_BEATS_AMONG_GAPS.to_string());
             text.set("max_spectrum_gap_pct", format!("{MANY_GAPS_PCT:.0}"));
         }
     }
@@ -149,9 +159,10 @@ impl Draft<'_> {
         !matches!(self.protocol, Protocol::Whole)
     }
 
-    fn notes_of_kind(&self, kind: NoteKind) -> Option<&NoteFiles> {
+    fn events(&self) -> Option<&NoteFiles> {
+        let uses_events = matches!(self.protocol, Protocol::Sequence(_) | Protocol::Excerpt(_));
         self.notes
-            .filter(|notes| notes.kind == kind && self.has_phases())
+            .filter(|notes| notes.kind == NoteKind::Events && uses_events)
     }
 
     fn recording_sets(&self, text: &mut Text) {
@@ -166,13 +177,20 @@ impl Draft<'_> {
                 MOST_NAMED
             ),
         ));
-        if subjects.len() > 1 {
+        if subjects.len() == 1 && entries.len() > 1 {
+            text.comment(
+                "Guess: they are all from one person, since no part of the names is like an id.",
+            );
+        } else {
             text.comment(format!(
                 "Guess: the subjects are {}.",
                 list_of(&subjects, MOST_NAMED)
             ));
         }
-        for (index, set) in self.recordings.sets.iter().enumerate() {
+        for guess in &self.recordings.guesses {
+            text.comment(format!("Guess: {guess}."));
+        }
+        for (index, set) in self.recordings.cover.sets.iter().enumerate() {
             if index > 0 {
                 text.line("");
             }
@@ -186,83 +204,16 @@ impl Draft<'_> {
                 text.set("factors", inline(levels));
             }
             reading_keys(&self.recordings.options, text);
-            if let Some(notes) = self.notes_of_kind(NoteKind::Events) {
+            if let Some(notes) = self.events() {
                 text.set("events", note_keys(notes));
+            }
+            if let Some(log) = self.protocol.log() {
+                log_keys(log, text);
             }
             if self.has_phases() || self.design.has_bins {
                 text.set("protocol", quoted("main"));
             }
         }
-    }
-
-    fn phases(&self, text: &mut Text) {
-        let names = ("phase", list(&self.protocol.measured()));
-        let bins = || ("every", quoted(&duration(EPOCH_S)));
-        let epoch = match self.protocol {
-            Protocol::Whole => {
-                self.explain_no_phases(text);
-                if !self.design.has_bins {
-                    return;
-                }
-                text.comment("Guess: these long recordings are measured every five minutes.");
-                text.line("[protocols.main]");
-                vec![("name", quoted("bin")), bins()]
-            }
-            Protocol::Sequence(phases) => {
-                text.paragraph(
-                    "Guess: each event that most recordings share starts a phase, which lasts \
-                     until the next. Give a `duration` in place of `to` where one ended sooner.",
-                );
-                vec![
-                    ("name", quoted("steady")),
-                    names,
-                    listed_phases(phases, text),
-                ]
-            }
-            Protocol::Excerpt(phases) => {
-                text.paragraph(
-                    "Guess: the events do not come in one order, so this takes just one stretch \
-                     that most recordings share, the first time that it comes.",
-                );
-                vec![
-                    ("name", quoted("steady")),
-                    names,
-                    listed_phases(phases, text),
-                ]
-            }
-            Protocol::Diary { .. } => {
-                text.paragraph("Guess: the entries that most diaries have are measured.");
-                text.line("[protocols.main]");
-                if let Some(notes) = self.notes {
-                    text.set("diary", note_keys(notes));
-                }
-                if self.design.has_bins {
-                    vec![("name", quoted("bin")), names, bins()]
-                } else {
-                    vec![("name", quoted("entry")), names]
-                }
-            }
-        };
-        text.set("epochs", format!("[{}]", inline(epoch)));
-    }
-
-    fn explain_no_phases(&self, text: &mut Text) {
-        let entries = &self.recordings.entries;
-        let fault = entries.iter().find_map(|entry| entry.note_fault.as_ref());
-        let has_events = entries.iter().any(|entry| !entry.events.is_empty());
-        text.paragraph(match (self.notes, fault) {
-            (Some(_), Some(fault)) => {
-                format!("There are no phases, as the notes cannot be used: {fault}.")
-            }
-            (Some(notes), None) => format!(
-                "There are no phases, as the notes in {} differ between the recordings.",
-                notes.template
-            ),
-            (None, _) if has_events => {
-                "There are no phases, as the recordings' markers differ.".into()
-            }
-            (None, _) => "There are no phases, as no events or diaries were found.".into(),
-        });
     }
 
     fn exceptions(&self, text: &mut Text) {
@@ -273,12 +224,26 @@ impl Draft<'_> {
         text.paragraph(
             "Guess: these files are left out. Remove an entry once its file is put right.",
         );
-        for (index, (file, reason)) in left_out.iter().enumerate() {
+        let companions = self.companions();
+        let mut by_reason: IndexMap<&str, Vec<&String>> = IndexMap::new();
+        for (file, reason) in left_out {
+            let is_companion = companions.contains(file);
+            let reason = if is_companion {
+                "It is not a recording"
+            } else {
+                reason.as_str()
+            };
+            by_reason.entry(reason).or_default().push(file);
+        }
+        for (index, (reason, files)) in by_reason.iter().enumerate() {
             if index > 0 {
                 text.line("");
             }
             text.line("[[exceptions]]");
-            text.set("file", quoted(file));
+            match files[..] {
+                [file] => text.set("file", quoted(file)),
+                _ => text.set("file", list(files)),
+            }
             text.set("leave_out", "true");
             text.set("reason", quoted(&printable(reason)));
         }
@@ -296,6 +261,9 @@ impl Draft<'_> {
                 "the same subjects are compared in two conditions",
             ),
             Test::WelchT => ("welch-t", "two groups of different subjects are compared"),
+            Test::Anova if design.within.is_empty() => {
+                ("anova", "several groups of different subjects are compared")
+            }
             Test::Anova => (
                 "anova",
                 "each subject has every condition, which suits an ANOVA",
@@ -306,24 +274,15 @@ impl Draft<'_> {
             ),
         };
         text.paragraph(format!("Guess: {reason}."));
-        if let Some(factor) = &design.doubtful {
-            text.comment(format!(
-                "The levels of {factor} look like groups, but the same ids come in each. If these \
-                 are different people, give each an id of their own and draft again."
-            ));
-        } else if self
-            .recordings
-            .factors
-            .iter()
-            .any(|factor| factor.role == Role::Within)
-        {
+        let mut factors = self.recordings.factors.iter();
+        if design.test != Test::Summary && factors.any(|factor| factor.role == Role::Within) {
             text.comment("Files with the same id are taken to be from the same person.");
         }
         text.line("[[analyses]]");
         text.set("name", quoted("main"));
         text.set("test", quoted(test));
         let mut measures = vec!["hr", "rmssd"];
-        measures.extend(self.many_gaps_pct().is_none().then_some("ln_hf"));
+        measures.extend(self.design.many_gaps_pct.is_none().then_some("ln_hf"));
         text.set("measures", list(&measures));
         for (key, factors) in [("within", &design.within), ("between", &design.between)] {
             if !factors.is_empty() {
@@ -344,71 +303,17 @@ impl Draft<'_> {
         }
     }
 
-    fn unused_files(&self, text: &mut Text) {
-        let recordings = self.recordings;
-        let mut used: HashSet<String> = recordings
-            .files
-            .iter()
-            .map(|file| file.name.clone())
-            .collect();
-        used.extend(recordings.left_out.iter().map(|(file, _)| file.clone()));
-        used.extend(self.subjects.map(|table| table.file.clone()));
-        if let Some(notes) = self.notes {
-            let files = recordings.files.iter();
-            used.extend(files.filter_map(|file| fill(&notes.template, &file.levels).ok()));
+    fn other_files(&self, text: &mut Text) {
+        let (_, files) = self.unused_files();
+        if !files.is_empty() {
+            let names = list_of(files.iter().map(|file| file.name()), MOST_NAMED);
+            text.paragraph(format!("Other files that are not used: {names}."));
         }
-        let unused = self.files.iter().filter(|file| !used.contains(file.name()));
-        let (readable, others): (Vec<&File>, Vec<&File>) =
-            unused.partition(|file| file.is_recording());
-        for (heading, files) in [
-            ("Other recordings, which are not used", readable),
-            ("Other files that are not used", others),
-        ] {
-            if !files.is_empty() {
-                let names = list_of(files.iter().map(|file| file.name()), MOST_NAMED);
-                text.paragraph(format!("{heading}: {names}."));
-            }
-        }
-    }
-}
-
-fn note_keys(notes: &NoteFiles) -> String {
-    let start = match notes.kind {
-        NoteKind::Events => "time",
-        NoteKind::Diary => "from",
-    };
-    let options = &notes.options;
-    let named = [
-        (start, options.time.as_ref()),
-        ("to", options.end.as_ref()),
-        ("label", options.label.first()),
-    ];
-    let mut keys = vec![("file", quoted(&notes.template))];
-    keys.extend(
-        named
-            .into_iter()
-            .filter_map(|(key, column)| Some((key, quoted(column?)))),
-    );
-    if !notes.columns.is_empty() {
-        let columns = notes
-            .columns
-            .iter()
-            .map(|(factor, column)| (factor.as_str(), quoted(column)));
-        keys.push(("columns", inline(columns)));
-    }
-    if keys.len() == 1 {
-        quoted(&notes.template)
-    } else {
-        inline(keys)
     }
 }
 
 fn reading_keys(options: &ReadOptions, text: &mut Text) {
-    let roles = [
-        ("time", &options.time),
-        ("rr", &options.rr),
-        ("phase", &options.phase),
-    ];
+    let roles = [("time", &options.time), ("rr", &options.rr)];
     let mut columns: Vec<(&str, String)> = Vec::new();
     columns.extend(
         options
@@ -440,60 +345,5 @@ fn reading_keys(options: &ReadOptions, text: &mut Text) {
     }
     if let Some(rate_hz) = options.rate_hz {
         text.set("rate_hz", rate_hz.to_string());
-    }
-}
-
-/// Writes the phases, and gives the key that trims their epochs to one length.
-fn listed_phases(phases: &[Phase], text: &mut Text) -> (&'static str, String) {
-    text.line("[protocols.main]");
-    let mut events = phases
-        .iter()
-        .flat_map(|phase| phase.to.iter().chain(phase.from.iter().map(|from| &from.0)));
-    if events.any(|event| event.starts_with("^(")) {
-        text.comment("Guess: labels with a | between them are spellings of one event.");
-    }
-    text.line("phases = [");
-    for phase in phases {
-        let mut keys = vec![("name", quoted(&phase.name))];
-        if let Some((event, lead)) = &phase.from {
-            let offset = (*lead > 0.0).then(|| ("offset", quoted(&duration(-lead))));
-            keys.push((
-                "from",
-                inline([("event", quoted(event))].into_iter().chain(offset)),
-            ));
-        }
-        keys.extend(
-            phase
-                .to
-                .as_ref()
-                .map(|event| ("to", inline([("event", quoted(event))]))),
-        );
-        text.line(format!(
-            "  {}, # about {:.0} s",
-            inline(keys),
-            phase.seconds
-        ));
-    }
-    text.line("]");
-    text.comment(
-        "Guess: the end of each phase is measured, in epochs of one length, since HRV depends \
-         on it.",
-    );
-    let measured = phases.iter().filter(|phase| phase.is_measured());
-    let shortest = measured
-        .map(|phase| phase.seconds)
-        .fold(f64::INFINITY, f64::min);
-    let steps = (STEADY_SHARE * shortest / EPOCH_STEP_S).round();
-    (
-        "last",
-        quoted(&duration((steps * EPOCH_STEP_S).min(EPOCH_S))),
-    )
-}
-
-fn duration(seconds: f64) -> String {
-    if seconds % 60.0 == 0.0 {
-        format!("{}min", seconds / 60.0)
-    } else {
-        format!("{seconds}s")
     }
 }

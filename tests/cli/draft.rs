@@ -54,6 +54,18 @@ fn test_of(draft: &toml::Table) -> &str {
     draft["analyses"][0]["test"].as_str().unwrap()
 }
 
+/// What the command says beside the draft.
+fn notes(folder: &Workspace) -> String {
+    String::from_utf8(folder.run("draft .").stderr).unwrap()
+}
+
+/// Checks the name of the recording that a subject has at a level.
+#[track_caller]
+fn assert_file(epochs: &Rows, subject: &str, (factor, level): (&str, &str), file: &str) {
+    let epoch = epochs.with("subject", subject).with(factor, level);
+    assert_eq!(epoch.text("recording"), file);
+}
+
 #[test]
 fn the_example_gets_its_groups_visits_and_phases() {
     let folder = Workspace::example();
@@ -110,12 +122,20 @@ fn a_missing_recording_calls_for_a_mixed_model() {
 }
 
 #[test]
-fn groups_are_compared_unless_their_ids_are_the_same() {
+fn groups_are_compared_even_if_their_ids_are_the_same() {
     let (draft, epochs) = run(&folder(&["controls/c#.txt", "patients/p#.txt"]), "");
     assert_eq!(levels(&epochs, "subject").len(), 8);
     assert_eq!(test_of(&draft), "welch-t");
-    let (draft, _) = run(&folder(&["controls/#.txt", "patients/#.txt"]), "");
-    assert_eq!(test_of(&draft), "summary");
+    let folder = folder(&["controls/#/rr.txt", "patients/#/rr.txt"]);
+    write_for_each(&folder, "controls/#/events.csv", "time,label\n140,Tilt\n");
+    write_for_each(&folder, "patients/#/events.csv", "time,label\n160,Tilt\n");
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(levels(&epochs, "subject").len(), 8);
+    assert_eq!(texts(&draft["analyses"][0]["between"]), ["group"]);
+    let baseline = epochs
+        .with("subject", "patients-2")
+        .with("phase", "baseline");
+    baseline.assert_near("end_s", 160.0);
 }
 
 #[test]
@@ -147,7 +167,10 @@ fn strays_are_named_and_do_not_spoil_the_design() {
     );
     assert_eq!(test_of(&draft), "paired-t");
     assert_eq!(draft["exceptions"][0]["file"].as_str(), Some("P6_pre.txt"));
-    assert!(folder.read("study.toml").contains("not used: test.txt"));
+    let notes = notes(&folder);
+    for name in ["test.txt", "P1_pre_old.txt", "P6_pre.txt"] {
+        assert!(notes.contains(name), "{notes}");
+    }
 }
 
 #[test]
@@ -203,6 +226,246 @@ fn a_diary_may_have_headings_of_its_own() {
         .assert_near("start_s", 150.0);
 }
 
+#[test]
+fn a_slip_in_a_name_loses_no_recording() {
+    let folder = folder(&["S0#_pre.txt", "S0#_post.txt", "S1#_pre.txt"]);
+    let slips = [
+        ("S11", "s11_Post.txt"),
+        ("S12", "S12-post.txt"),
+        ("S13", "post_S13.txt"),
+        ("S14", "late/S14post_2024-03-01.csv"),
+    ];
+    for (index, (_, name)) in slips.iter().enumerate() {
+        folder.write(name, recording(20 + index));
+    }
+    folder.write("S01_post (2).txt", recording(30));
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(epochs.0.len(), 16);
+    for (subject, name) in slips {
+        assert_file(&epochs, subject, ("visit", "post"), name);
+    }
+    assert_eq!(test_of(&draft), "paired-t");
+    assert!(notes(&folder).contains("S01_post (2).txt"));
+}
+
+#[test]
+fn subjects_are_paired_across_spellings_and_formats() {
+    for names in [
+        ["Visit 1/#.txt", "Visit 2/0#.txt"],
+        ["P#_pre.txt", "P#_post.csv"],
+        ["pre/P#.txt", "post/P#.csv"],
+        ["P#.txt", "P#_retest.txt"],
+        ["pre0#.txt", "post0#.txt"],
+        ["clean air/#.txt", "smoke/#.txt"],
+        ["#_control.txt", "#_intervention.txt"],
+        ["0#_pre_88123#1.txt", "0#_post_88123#2.txt"],
+    ] {
+        let (draft, epochs) = run(&folder(&names), "");
+        assert_eq!(epochs.0.len(), 8, "{names:?}");
+        assert_eq!(levels(&epochs, "subject").len(), 4, "{names:?}");
+        assert_eq!(test_of(&draft), "paired-t", "{names:?}");
+    }
+}
+
+#[test]
+fn subjects_who_are_numbered_anew_stay_apart() {
+    for (one, other) in [
+        ("A_0#_@.txt", "B_0#_@.txt"),
+        ("01-00#_@.txt", "02-00#_@.txt"),
+        ("control/#_@.txt", "intervention/#_@.txt"),
+        ("controls/C#_@.txt", "patients/site1/P#_@.txt"),
+        ("P1#_@.txt", "P2#_@_RR.txt"),
+    ] {
+        let names = [one, other].map(|name| ["pre", "post"].map(|visit| name.replace('@', visit)));
+        let names: Vec<&str> = names.iter().flatten().map(String::as_str).collect();
+        let (_, epochs) = run(&folder(&names), "");
+        assert_eq!(epochs.0.len(), 16, "{one}");
+        assert_eq!(levels(&epochs, "subject").len(), 8, "{one}");
+        assert_eq!(levels(&epochs, "visit"), ["post", "pre"], "{one}");
+    }
+}
+
+#[test]
+fn copies_are_neither_subjects_nor_conditions() {
+    let folder = folder(&["raw/P#.txt", "cleaned/P#.txt"]);
+    folder.write("raw/test.txt", recording(20));
+    folder.write("cleaned/P5.txt", recording(21));
+    folder.write("raw/P6.txt", recording(22));
+    folder.write("raw/P7.txt", recording(23));
+    let (_, epochs) = run(&folder, "");
+    assert_eq!(epochs.0.len(), 7);
+    assert_eq!(epochs.with("subject", "P1").text("recording"), "raw/P1.txt");
+    assert_eq!(
+        epochs.with("subject", "P5").text("recording"),
+        "cleaned/P5.txt"
+    );
+}
+
+#[test]
+fn a_few_dates_are_visits_in_their_order() {
+    let folder = Workspace::new();
+    let people = ["Anna_Müller", "Anna_Ng", "Jörg_Müller", "Zoë_Lee"];
+    for (index, person) in people.iter().enumerate() {
+        // One person's second day is the next one's first.
+        let dates = ["28.01", "03.02", "25.02", "01.03", "09.03"];
+        for (visit, date) in dates[index..index + 2].iter().enumerate() {
+            folder.write(
+                &format!("{person}_{date}.2024.txt"),
+                recording(2 * index + visit),
+            );
+        }
+    }
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(levels(&epochs, "subject"), people);
+    assert_file(
+        &epochs,
+        "Anna_Müller",
+        ("visit", "2"),
+        "Anna_Müller_03.02.2024.txt",
+    );
+    assert_file(&epochs, "Anna_Ng", ("visit", "1"), "Anna_Ng_03.02.2024.txt");
+    assert_eq!(test_of(&draft), "paired-t");
+}
+
+#[test]
+fn many_dates_are_averaged() {
+    let names: Vec<String> = (11..19)
+        .map(|day| format!("R#_2024-03-{day}_07-00-0#.txt"))
+        .collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    let (draft, epochs) = run(&folder(&names), "");
+    assert_eq!(levels(&epochs, "subject"), ["R1", "R2", "R3", "R4"]);
+    assert_eq!(draft["analyses"][0]["aggregate"].as_str(), Some("mean"));
+}
+
+#[test]
+fn one_subjects_visits_are_not_taken_for_subjects() {
+    for (name, subject, factor) in [
+        ("2024-03-0# 07-15-00.txt", "1", "date"),
+        ("night#.txt", "1", "night"),
+        ("S01_#.txt", "S01", "condition"),
+    ] {
+        let (draft, epochs) = run(&folder(&[name]), "");
+        assert_eq!(levels(&epochs, "subject"), [subject]);
+        assert_eq!(levels(&epochs, factor).len(), 4);
+        assert_eq!(test_of(&draft), "summary");
+    }
+}
+
+#[test]
+fn groups_may_be_in_the_ids_but_a_device_is_no_group() {
+    let (draft, _) = run(&folder(&["CTRL0#.txt", "EXP0#.txt"]), "");
+    assert_eq!(texts(&draft["factors"]["group"]), ["CTRL", "EXP"]);
+    assert_eq!(test_of(&draft), "welch-t");
+    let (draft, _) = run(&folder(&["P1#/A01F3C/rr.txt", "P2#/A02B77/rr.txt"]), "");
+    assert_eq!(test_of(&draft), "summary");
+}
+
+#[test]
+fn a_subject_table_that_disagrees_with_the_folders_is_not_used() {
+    let folder = folder(&["controls/P1#.txt", "training/P2#.txt"]);
+    let rows: String = (1..=4).map(|id| format!("P1{id},C\nP2{id},T\n")).collect();
+    folder.write("subjects.csv", format!("id,group\n{rows}"));
+    let (draft, _) = run(&folder, "");
+    assert_eq!(draft["subjects"]["file"].as_str(), Some("subjects.csv"));
+    folder.edit("subjects.csv", "P24,T", "P24,C");
+    assert!(!run(&folder, "").0.contains_key("subjects"));
+    assert!(notes(&folder).contains("its group disagrees"));
+}
+
+#[test]
+fn a_table_of_many_recordings_keeps_its_visits_apart() {
+    let mut table = String::from("ID,Visit,Group,RR\n");
+    for subject in 1..=4 {
+        for (index, visit) in ["post", "pre"].iter().enumerate() {
+            for rr in recording(4 * index + subject).lines() {
+                table += &format!("P{subject},{visit},g{},{rr}\n", subject % 2);
+            }
+        }
+    }
+    let folder = Workspace::new();
+    folder.write("all.csv", table);
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(epochs.0.len(), 8);
+    assert_eq!(texts(&draft["factors"]["visit"]), ["pre", "post"]);
+    assert_eq!(texts(&draft["analyses"][0]["between"]), ["group"]);
+}
+
+#[test]
+fn a_column_of_the_recordings_gives_phases() {
+    let folder = Workspace::new();
+    for subject in 1..=4 {
+        let rows = (0..300).map(|beat| {
+            let stage = if beat < 150 { "rest" } else { "task" };
+            format!("{},{stage}\n", 900 + subject * (beat % 7))
+        });
+        let table = format!("RR,Stage\n{}", rows.collect::<String>());
+        folder.write(&format!("{subject}.csv"), table);
+    }
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(levels(&epochs, "phase"), ["rest", "task"]);
+    assert_eq!(test_of(&draft), "paired-t");
+}
+
+#[test]
+fn an_event_lasts_for_its_duration() {
+    let folder = folder(&["sub-#/sub-#_2024-03-0#_rr.tsv"]);
+    let events = "onset\tduration\ttrial_type\n10\t100\trest\n120\t0\tbeep\n150\t120\tstroop\n";
+    write_for_each(&folder, "sub-#/sub-#_2024-03-0#_events.tsv", events);
+    let (_, epochs) = run(&folder, "");
+    assert_eq!(epochs.with("subject", "2").numbers("end_s"), [110.0, 270.0]);
+}
+
+#[test]
+fn counterbalanced_events_keep_every_subject() {
+    let folder = folder(&["P#.csv"]);
+    write_for_each(
+        &folder,
+        "P#_marks.csv",
+        "time,label\n10,Rest\n140,Maths\n280,End\n",
+    );
+    folder.write("P3_marks.csv", "time,label\n10,Maths\n150,Rest\n280,End\n");
+    let (_, epochs) = run(&folder, "");
+    assert_eq!(epochs.0.len(), 8);
+    let maths = epochs.with("subject", "P3").with("phase", "Maths");
+    maths.assert_near("end_s", 150.0);
+    assert_eq!(notes(&folder), "");
+}
+
+#[test]
+fn a_log_of_starts_and_ends_gives_phases() {
+    let folder = folder(&["rr/S#_pre.txt", "rr/S#_post.txt"]);
+    let rows = (1..=4).map(|id| format!("{id},pre,0,12{id},150,280\n{id},post,0,13{id},150,280\n"));
+    let headings = "Code,Day,Rest start,Rest end,Task start,Task end";
+    folder.write(
+        "log.csv",
+        format!("{headings}\n{}", rows.collect::<String>()),
+    );
+    let (draft, epochs) = run(&folder, "");
+    let rest = epochs.with("subject", "S3").with("phase", "rest");
+    rest.with("visit", "post").assert_near("end_s", 133.0);
+    assert_eq!(test_of(&draft), "anova");
+    folder.edit("log.csv", "124,150,280", "124,150,");
+    assert_eq!(test_of(&run(&folder, "").0), "mixed");
+}
+
+#[test]
+fn a_log_may_be_in_times_of_day() {
+    let folder = folder(&["rr/S#.txt"]);
+    let rows =
+        (1..=4).map(|id| format!("S{id},1{id}:00:00,1{id}:00:10,1{id}:02:2{id},1{id}:04:50\n"));
+    let headings = "id,began,supine_start,standing_start,end";
+    folder.write(
+        "log.csv",
+        format!("{headings}\n{}", rows.collect::<String>()),
+    );
+    let (_, epochs) = run(&folder, "");
+    assert_eq!(
+        epochs.with("subject", "S2").numbers("end_s"),
+        [142.0, 290.0]
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn names_stay_text() {
@@ -239,6 +502,7 @@ fn real_folders_run_with_every_subject() {
         ("holter", "", 20),
         ("mmash", "", 8),
         ("stress", "", 12),
+        ("bidmc", "", 10),
         ("gudb", "--rate-hz 250", 25),
     ] {
         let folder = Workspace::new();
@@ -249,5 +513,12 @@ fn real_folders_run_with_every_subject() {
         folder.succeed(&format!("run study.toml --data {data}/{name}"));
         let epochs = folder.rows("results/epochs.csv");
         assert_eq!(levels(&epochs, "subject").len(), subjects, "{name}");
+        if name == "stress" {
+            assert!(levels(&epochs, "phase").contains(&"interview".into()));
+            assert_eq!(
+                levels(&epochs.with("status", "ok"), "subject").len(),
+                subjects
+            );
+        }
     }
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgMatches, Command};
 
 use super::{Outcome, flag_table, given, jobs_arg, path_arg, refuse_call, subcommand};
-use crate::base::Problems;
+use crate::base::{Problems, printable};
 use crate::cli::flags::args;
-use crate::cli::terminal::emit;
-use crate::draft::{READING_KEYS, draft};
+use crate::cli::terminal::{emit, tell};
+use crate::draft::{READING_KEYS, draft_with_omissions};
 use crate::study::recordings::{READ_KEYS, read_options};
 use crate::study::shape::Key;
 
@@ -39,6 +39,10 @@ pub fn execute(matches: &ArgMatches) -> Outcome {
     let flags = flag_table(&keys(), matches, &mut problems);
     let options = read_options(&flags, &Default::default(), &mut problems);
     refuse_call(problems)?;
-    let study = draft(&given::<PathBuf>(matches, "folder"), &options)?;
-    Ok(emit(|out| out.write_all(study.as_bytes()))?)
+    let study = draft_with_omissions(&given::<PathBuf>(matches, "folder"), &options)?;
+    emit(|out| out.write_all(study.text.as_bytes()))?;
+    for omission in &study.omissions {
+        tell(format_args!("note: {}", printable(omission)));
+    }
+    Ok(())
 }
