@@ -299,8 +299,9 @@ fn validating_a_device_gives_the_limits_for_each_task() {
     recipe.write_as_shown("log.csv", &log);
     let found = recipe.run();
     let half_width = 1.96 * 0.8_f64.sqrt();
-    for (task, size) in [("phase=sitting", 1.0), ("phase=walking", 2.0)] {
-        let estimate = |term| number(&found.with("stratum", task).with("term", term), "estimate");
+    for (task, size) in [("sitting", 1.0), ("walking", 2.0)] {
+        let found = found.with("stratum", &format!("phase={task}; device=watch"));
+        let estimate = |term| number(&found.with("term", term), "estimate");
         assert_within(estimate("bias"), size, BPM);
         assert_within(
             estimate("upper_limit"),
