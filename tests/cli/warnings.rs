@@ -226,7 +226,7 @@ fn epochs_lost_to_gaps_come_with_the_limit_that_keeps_them() {
     folder.append("study.toml", "[methods.default]\nmax_gap_pct = 20\n");
     assert!(
         !folder
-            .refuse("run study.toml", 0, &["rests on much gap"])
+            .refuse("run study.toml", 0, &["large share of gaps"])
             .contains("would let")
     );
 }

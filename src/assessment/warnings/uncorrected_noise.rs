@@ -1,4 +1,4 @@
-//! Beats that noise hid were kept.
+//! Beats in noisy stretches were kept.
 
 use vagal_pipeline::Caution;
 
@@ -6,7 +6,7 @@ use super::{Definition, Reach, Rule, Words};
 
 pub const WARNING: Definition = Definition {
     words: Words {
-        title: "Beats that noise hid were kept",
+        title: "Beats in noisy stretches were kept",
         cause: "They may be false or mistimed, which inflates every measure of variability",
         remedy: "Switch correction on, or exclude those stretches with vagal review",
     },
