@@ -275,7 +275,7 @@ fn subject_dots(plot: &mut Plot, cells: &[(f64, &Cell)], colour: &str, width: f6
 }
 
 fn subject_lines(plot: &mut Plot, cells: &[(f64, &Cell)], colour: &str) {
-    let mut subjects: BTreeMap<usize, Vec<(usize, (f64, f64))>> = BTreeMap::new();
+    let mut subjects = BTreeMap::<usize, Vec<_>>::new();
     for (level, (x, cell)) in cells.iter().enumerate() {
         for (subject, value) in &cell.values {
             subjects
