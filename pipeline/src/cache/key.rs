@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::recording::{Beat, Recording};
+use crate::time::Time;
 
 const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_HASH"));
 
@@ -43,7 +44,7 @@ impl CacheKey {
             diary_remarks: _,
             breaths,
             span,
-            earlier: _,
+            earlier,
             ecg,
             pulse,
             format: _,
@@ -53,12 +54,14 @@ impl CacheKey {
             notes: _,
             simulated: _,
         } = recording;
+        let moved = |(from, _): &(Time, Time)| Some(earlier.as_ref()?.moved(*from));
+        let moved_shifts: Vec<Option<Time>> = shifts.iter().map(moved).collect();
         Self::of(&(
             "recording",
             Self::of_beats(beats),
             format!("{clock:?} {events:?} {logged:?}"),
             (ecg.is_some(), pulse.is_some(), rate_hz),
-            shifts,
+            (shifts, moved_shifts),
             channels,
             periods,
             breaths,
