@@ -32,6 +32,8 @@ MOST_EPOCHS, ADDRESS_SPACE = 20_000_000, 8 * GB
 SHORT_EPOCH_S = 8
 # The first interval that each copy gains is shorter than this.
 EXTRA_S = 0.9
+# vagal hashes a file twice if it is younger than this.
+FRESH_S = 3
 
 RECORDINGS = """format = 1
 [[recordings]]
@@ -99,6 +101,7 @@ class Bench:
             (folder / f"rr/{day.parent.name}_{number}.txt").write_text(f"0.8{number:04}\n{day.read_text()}")
         rows = [f"{number},{entry}\n" for number in range(count) for entry in DIARY]
         (folder / "diary.csv").write_text("id,start,end,activity\n" + "".join(rows))
+        time.sleep(FRESH_S)
         return folder
 
     def run(self, name: str, study: Path, flags: Iterable[str] = (), address_space: int | None = None) -> Run:
