@@ -131,6 +131,18 @@ pub(crate) fn positions(count: usize, test: impl Fn(usize) -> bool + Sync + Send
     }))
 }
 
+/// Like [`positions`], and quicker where few are marked.
+pub(crate) fn marked_positions(marked: &[bool]) -> impl Iterator<Item = usize> {
+    const AT_ONCE: usize = 32;
+    let has_any = |some: &[bool]| some.iter().fold(false, |any, is_marked| any | is_marked);
+    (0..marked.len())
+        .step_by(AT_ONCE)
+        .map(|start| start..marked.len().min(start + AT_ONCE))
+        .filter(move |some| has_any(&marked[some.clone()]))
+        .flatten()
+        .filter(|&index| marked[index])
+}
+
 /// In eight running sums, which do not wait for one another. The order is the same on every
 /// processor.
 #[inline(always)]

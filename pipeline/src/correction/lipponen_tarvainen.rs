@@ -6,11 +6,13 @@
 use std::ops::Range;
 
 use super::{Series, Verdicts, moving};
-use crate::numeric::{positions, tabulate};
+use crate::numeric::marked_positions;
 
 const QUARTILE_DEVIATIONS: f64 = 5.2;
 const THRESHOLD_REACH: usize = 45;
 const FLOOR_MS: f64 = 20.0;
+/// An interval this many thresholds from the median is suspect whatever its steps.
+const FAR: f64 = 3.0;
 const ECTOPIC_SLOPE: f64 = 0.13;
 const ECTOPIC_OFFSET: f64 = 0.17;
 /// As shares of the local interval: the least step that can be an artefact, and one that always is.
@@ -19,26 +21,24 @@ const GROSS_STEP: f64 = 0.4;
 
 pub(super) fn classify(series: &Series) -> Verdicts {
     let count = series.ms.len();
-    let steps = tabulate(count, |i| {
-        if series.follows[i] {
-            series.ms[i] - series.ms[i - 1]
-        } else {
-            0.0
-        }
-    });
+    let steps = steps(series);
     let medians = moving::medians(&series.ms);
-    let offsets = tabulate(count, |i| {
-        let offset = series.ms[i] - medians[i];
-        offset.min(2.0 * offset)
-    });
+    let offset = |(ms, median): (&f64, &f64)| (ms - median) * if ms < median { 2.0 } else { 1.0 };
+    let offsets: Vec<f64> = series.ms.iter().zip(&medians).map(offset).collect();
     let (step_limits, offset_limits) = (thresholds(&steps), thresholds(&offsets));
     let d = |i: usize| steps.get(i).map_or(0.0, |step| step / step_limits[i]);
-    let is_far = |i: usize| offsets[i].abs() > 3.0 * offset_limits[i];
+    let is_far = |i: usize| offsets[i].abs() > FAR * offset_limits[i];
+    let stands_out: Vec<bool> = (steps.iter().zip(&step_limits))
+        .zip(offsets.iter().zip(&offset_limits))
+        .map(|((step, step_limit), (offset, offset_limit))| {
+            (step.abs() > *step_limit) | (offset.abs() > FAR * offset_limit)
+        })
+        .collect();
 
     let mut suspect = vec![false; count];
     // The step back to normal after an artefact is as large as the step into it.
     let mut accuse = |i: usize| suspect[i] = offsets[i].abs() > offset_limits[i] / 2.0;
-    for i in positions(count, |i| steps[i].abs() > step_limits[i] || is_far(i)) {
+    for i in marked_positions(&stands_out) {
         let (here, before, next, after) = (d(i), d(i.wrapping_sub(1)), d(i + 1), d(i + 2));
         let ectopic = here > 1.0 && before.max(next) < -ECTOPIC_SLOPE * here - ECTOPIC_OFFSET
             || here < -1.0 && before.min(next) > -ECTOPIC_SLOPE * here + ECTOPIC_OFFSET;
@@ -60,6 +60,19 @@ pub(super) fn classify(series: &Series) -> Verdicts {
         expected: medians,
         tolerance: offset_limits,
     }
+}
+
+/// From the interval before each, in ms; zero after a gap.
+fn steps(series: &Series) -> Vec<f64> {
+    let later = series.ms.windows(2).zip(series.follows.iter().skip(1));
+    let later = later.map(|(pair, follows)| if *follows { pair[1] - pair[0] } else { 0.0 });
+    series
+        .ms
+        .first()
+        .map(|_| 0.0)
+        .into_iter()
+        .chain(later)
+        .collect()
 }
 
 fn thresholds(signed: &[f64]) -> Vec<f64> {

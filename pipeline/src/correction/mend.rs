@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::{Series, Verdicts};
-use crate::numeric::positions;
+use crate::numeric::marked_positions;
 use crate::recording::{Beat, Label, Shape};
 use crate::time::Time;
 
@@ -35,7 +35,7 @@ impl Series {
     /// The unbroken runs of marked intervals.
     pub(super) fn runs(&self, marked: &[bool]) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
-        for i in positions(marked.len(), |i| marked[i]) {
+        for i in marked_positions(marked) {
             match runs.last_mut() {
                 Some(run) if run.end == i && self.follows[i] => run.end += 1,
                 _ => runs.push(i..i + 1),

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use crate::method::{Correction, Method};
 use crate::numeric::in_shares;
-use crate::recording::{Beat, Label};
+use crate::recording::{Beat, Label, unbroken_runs};
 
 /// The usable intervals of a recording, side by side.
 struct Series {
@@ -33,19 +33,14 @@ impl Series {
             follows: Vec::with_capacity(rows.len()),
             labels: Vec::with_capacity(rows.len()),
         };
-        let earlier = beats[..rows.start].last();
-        let mut before = earlier.filter(|beat| beat.usable_rr().is_some());
-        for (row, beat) in rows.clone().zip(&beats[rows]) {
-            let Some(rr) = beat.usable_rr() else {
-                before = None;
-                continue;
-            };
-            let follows = before.is_some_and(|before| beat.joins(before, rr));
-            series.rows.push(row);
-            series.ms.push(rr.ms());
-            series.follows.push(follows);
-            series.labels.push(beat.label);
-            before = Some(beat);
+        for (run, carries_on) in unbroken_runs(beats, rows, Beat::usable_rr) {
+            let own = &beats[run.clone()];
+            let intervals = own.iter().map(|beat| beat.rr.unwrap_or_default().ms());
+            series.ms.extend(intervals);
+            series.labels.extend(own.iter().map(|beat| beat.label));
+            series.rows.extend(run);
+            series.follows.push(carries_on);
+            series.follows.resize(series.rows.len(), true);
         }
         series
     }

@@ -1,5 +1,7 @@
 //! One heartbeat, and what it was taken for.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::time::Time;
@@ -88,6 +90,27 @@ impl Label {
     }
 }
 
+/// The unbroken runs among some rows, of the intervals that `interval_of` gives. Each comes with
+/// whether it carries on a run from before those rows.
+pub(crate) fn unbroken_runs(
+    beats: &[Beat],
+    rows: Range<usize>,
+    interval_of: impl Fn(&Beat) -> Option<Time>,
+) -> impl Iterator<Item = (Range<usize>, bool)> {
+    let mut rest = rows;
+    std::iter::from_fn(move || {
+        let has_interval = |beat: &Beat| interval_of(beat).is_some();
+        let joins =
+            |pair: &[Beat]| interval_of(&pair[1]).is_some_and(|rr| pair[1].joins(&pair[0], rr));
+        let start = rest.start + beats[rest.clone()].iter().position(has_interval)?;
+        let later = beats[start..rest.end].windows(2);
+        rest.start = start + 1 + later.take_while(|pair| joins(pair)).count();
+        let carries_on =
+            start > 0 && has_interval(&beats[start - 1]) && joins(&beats[start - 1..=start]);
+        Some((start..rest.start, carries_on))
+    })
+}
+
 impl Beat {
     /// A step of the clock that exceeds its interval by this much hides a gap.
     pub(crate) const HIDDEN_GAP: Time = Time(50 * Time::MILLISECOND.0);
@@ -131,5 +154,28 @@ impl Beat {
     pub(crate) fn joins(&self, before: &Self, rr: Time) -> bool {
         // A recording is too short for its times to overflow.
         self.time.0 - before.time.0 - Self::HIDDEN_GAP.0 < rr.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_end_at_a_gap_and_at_a_jump_of_the_clock_wherever_the_rows_are_cut() {
+        let second = Some(Time::SECOND);
+        let beats = [
+            (0, None),
+            (1, second),
+            (2, second),
+            (3, None),
+            (4, second),
+            (9, second),
+        ]
+        .map(|(seconds, rr)| Beat::new(Time::SECOND * seconds, rr));
+        let runs = |rows| unbroken_runs(&beats, rows, Beat::usable_rr).collect::<Vec<_>>();
+        assert_eq!(runs(0..6), [(1..3, false), (4..5, false), (5..6, false)]);
+        assert_eq!(runs(0..2), [(1..2, false)]);
+        assert_eq!(runs(2..5), [(2..3, true), (4..5, false)]);
     }
 }

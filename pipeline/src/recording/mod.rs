@@ -7,6 +7,7 @@ pub(crate) mod clock;
 pub(crate) mod earlier;
 mod edit;
 
+pub(crate) use self::beat::unbroken_runs;
 pub use self::beat::{Beat, Label, Shape};
 pub use self::breath::Breath;
 pub use self::channel::Channel;

@@ -23,22 +23,18 @@ pub(super) fn stretches(series: &Series) -> Vec<Range<usize>> {
     if count < LEAST_INTERVALS {
         return found;
     }
-    let is_large = |index: usize| {
-        index > 0
-            && (series.ms[index] - series.ms[index - 1]).abs() > LARGE_STEP * series.ms[index]
-            && series.are_joined(index - 1, index)
+    let is_large = |(ms, stretches): (&[f64], &[u32])| {
+        ((ms[1] - ms[0]).abs() > LARGE_STEP * ms[1]) & (stretches[0] == stretches[1])
     };
-    let large: Vec<bool> = (0..count).map(is_large).collect();
+    let pairs = series.ms.windows(2).zip(series.stretches.windows(2));
+    let large: Vec<bool> = [false].into_iter().chain(pairs.map(is_large)).collect();
     for start in (0..count).step_by(HOP) {
         let first = start
             .saturating_sub((WINDOW - HOP) / 2)
             .min(count.saturating_sub(WINDOW));
         let window = first..count.min(first + WINDOW);
-        let large_steps = large[window.clone()]
-            .iter()
-            .filter(|is_large| **is_large)
-            .count();
-        if 2 * large_steps <= window.len()
+        let large_steps: u16 = large[window.clone()].iter().copied().map(u16::from).sum();
+        if 2 * usize::from(large_steps) <= window.len()
             || Context::new(series, window).predictability() >= UNPREDICTABLE
         {
             continue;

@@ -11,7 +11,7 @@ mod premature;
 
 use std::ops::Range;
 
-use crate::recording::{Beat, Label, Shape};
+use crate::recording::{Beat, Label, Shape, unbroken_runs};
 use crate::time::{Span, Time};
 
 /// A recording's usable intervals side by side, with those that correction has set aside.
@@ -30,19 +30,16 @@ impl Series {
             ms: Vec::with_capacity(beats.len()),
             stretches: Vec::with_capacity(beats.len()),
         };
-        let mut stretch = 0;
-        for (row, beat) in beats.iter().enumerate().skip(1) {
-            let Some(rr) = beat
-                .rr
-                .filter(|_| !matches!(beat.label, Label::Gap | Label::Noise))
-            else {
-                continue;
-            };
-            let follows = series.rows.last() == Some(&(row - 1)) && beat.joins(&beats[row - 1], rr);
-            stretch += u32::from(!follows);
-            series.rows.push(row);
-            series.ms.push(rr.ms());
-            series.stretches.push(stretch);
+        let read_rr = |beat: &Beat| {
+            let is_lost = matches!(beat.label, Label::Gap | Label::Noise);
+            beat.rr.filter(|_| !is_lost)
+        };
+        for (stretch, (run, _)) in (0..).zip(unbroken_runs(beats, 1..beats.len(), read_rr)) {
+            let own = &beats[run.clone()];
+            let intervals = own.iter().map(|beat| beat.rr.unwrap_or_default().ms());
+            series.ms.extend(intervals);
+            series.rows.extend(run);
+            series.stretches.resize(series.rows.len(), stretch);
         }
         series
     }

@@ -162,7 +162,7 @@ fn mean_periodogram(
         let spectrum = transform.windowed(&samples[start..start + width], trend);
         values
             .iter_mut()
-            .zip(spectrum)
+            .zip(&spectrum)
             .for_each(|(sum, bin)| *sum += bin.norm_sqr());
     }
     if method.smoothing > 1 {

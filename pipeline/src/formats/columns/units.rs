@@ -4,7 +4,7 @@ use super::Columns;
 use crate::error::{InputError, Result};
 use crate::formats::plausibility::{self, is_in_range, out_of_range};
 use crate::formats::{BeatValues, Unit};
-use crate::numeric::{median, positions, tabulate};
+use crate::numeric::{marked_positions, median, tabulate};
 use crate::recording::Recording;
 use crate::text::stamp::Stamp;
 use crate::time::Time;
@@ -105,9 +105,9 @@ impl Columns<'_> {
         let known = values.iter().flatten().copied();
         let opening: Vec<f64> = known.take(plausibility::VALUES_NEEDED).collect();
         plausibility::check_values(&opening, self.roles.are_intervals, self.options)?;
-        let negative = positions(values.len(), |index| {
-            values[index].is_some_and(|value| value < 0.0)
-        });
+        let is_negative = |value: &Option<f64>| value.is_some_and(|value| value < 0.0);
+        let marked: Vec<bool> = values.iter().map(is_negative).collect();
+        let negative: Vec<usize> = marked_positions(&marked).collect();
         let are_often_negative =
             negative.len() > 1 && negative.len() as f64 > MANY_NEGATIVE * values.len() as f64;
         if are_often_negative && !self.roles.are_intervals && self.options.values.is_none() {
