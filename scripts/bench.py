@@ -98,7 +98,7 @@ def beside_peers(vagal: str, day: Path, records: list[Path]) -> bool:
             hrv(vagal, day, "--every", "5min"),
             f"NeuroKit2 {neurokit2.__version__}",
             partial(epochs_by_neurokit, stamps, intervals),
-            0,
+            100,
         ),
         (
             "the same",
