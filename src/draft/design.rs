@@ -1,10 +1,11 @@
 //! The epochs, and the analysis that fits the design.
 
+use super::groups::groups_by_prefix;
 use super::logs::Log;
 use super::phases::{Phase, Protocol};
 use super::recordings::{Entry, Recordings};
 use super::roles::{Factor, Role};
-use super::subjects::{SubjectTable, groups_by_prefix};
+use super::subjects::SubjectTable;
 use super::{distinct, is_rare, level, median};
 use crate::base::sequences;
 

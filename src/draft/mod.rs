@@ -4,6 +4,7 @@ mod dates;
 mod design;
 mod family;
 mod files;
+mod groups;
 mod logs;
 mod names;
 mod naming;

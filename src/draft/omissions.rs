@@ -86,6 +86,14 @@ impl Draft<'_> {
                 table.file
             ));
         }
+        if let Some(table) = self.subjects.filter(|table| table.fault.is_none())
+            && let Some((column, fault)) = &table.unused_group
+        {
+            sentences.push(format!(
+                "the analysis does not use {column} in {}, because {fault}",
+                table.file
+            ));
+        }
         sentences
     }
 }

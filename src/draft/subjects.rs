@@ -1,34 +1,17 @@
-//! Finding the table that has a row for each subject, and the subjects' groups.
+//! Finding the table that has a row for each subject.
 
 use indexmap::IndexMap;
-use vagal_pipeline::{Table, plain_name};
+use vagal_pipeline::Table;
 
 use super::files::{File, Kind, id_column};
-use super::names::{key_of, letter_words};
+use super::groups::GroupColumn;
+use super::names::key_of;
 use super::recordings::{Entry, Recordings};
 use super::roles::{Factor, Role};
 use super::{distinct, level, tally};
-use crate::base::{list_of, sequences};
+use crate::base::list_of;
 use crate::table::names::SUBJECT;
 
-const GROUP_WORDS: [&str; 12] = [
-    "group",
-    "gruppe",
-    "groupe",
-    "grupo",
-    "ryhmä",
-    "grp",
-    "arm",
-    "allocation",
-    "treatment",
-    "intervention",
-    "condition",
-    "diagnosis",
-];
-/// The fewest subjects whose ids begin alike that are taken for a group.
-const FEWEST_IN_GROUP: usize = 3;
-/// Beside another prefix, one of these is only another way to write an id.
-const NEUTRAL_PREFIXES: [&str; 5] = ["subject", "subj", "sub", "participant", "id"];
 const MOST_NAMED: usize = 6;
 
 pub struct SubjectTable {
@@ -40,6 +23,8 @@ pub struct SubjectTable {
     /// Why the study cannot use it.
     pub fault: Option<String>,
     pub group: Option<Factor>,
+    /// A column that is headed as groups, and why it is not taken for them.
+    pub unused_group: Option<(String, String)>,
 }
 
 /// A table's column of subjects.
@@ -147,6 +132,7 @@ fn examine(file: &File, recordings: &Recordings) -> Option<SubjectTable> {
         spellings: vec![(SUBJECT.into(), ids.spellings())],
         fault: row_fault(&cells, &ids, &subjects),
         group: None,
+        unused_group: None,
     };
     for factor in &recordings.factors {
         let Some(column) = table.names().iter().position(|name| *name == factor.name) else {
@@ -162,12 +148,17 @@ fn examine(file: &File, recordings: &Recordings) -> Option<SubjectTable> {
             }
         }
     }
-    if recordings
-        .factors
-        .iter()
-        .all(|factor| factor.role != Role::Between)
+    let is_between = |factor: &Factor| factor.role == Role::Between;
+    let recorded: Vec<usize> = ids.found.values().map(|(_, row)| *row).collect();
+    if !recordings.factors.iter().any(is_between)
+        && let Some(column) = GroupColumn::find(&table, &recorded, &recordings.factors)
     {
-        found.group = group(&table, &ids, &recordings.factors);
+        let name = column.factor.name.clone();
+        match column.fault() {
+            Some(fault) => found.unused_group = Some((name.clone(), fault)),
+            None => found.group = Some(column.factor),
+        }
+        found.spellings.push((name, column.spellings));
     }
     Some(found)
 }
@@ -211,50 +202,4 @@ fn spellings_of(
     pairs.retain(|(meant, written)| meant != written);
     let are_swapped = pairs.iter().any(|(_, written)| meant.contains(written));
     (agree && !are_swapped).then_some(pairs)
-}
-
-/// A column that is headed as groups, if each has at least two of the recorded subjects.
-fn group(table: &Table, ids: &Ids, taken: &[Factor]) -> Option<Factor> {
-    let headed = |word: &str, name: &String| {
-        let is_taken = taken
-            .iter()
-            .any(|factor| plain_name(&factor.name) == plain_name(name));
-        !is_taken && letter_words(name).any(|other| other == word)
-    };
-    let factor = |(column, name): (usize, &String)| {
-        let recorded = ids
-            .found
-            .values()
-            .filter_map(|(_, row)| table.text(*row, column));
-        let sizes = tally(recorded);
-        let levels = (0..table.rows()).filter_map(|row| table.text(row, column));
-        let mut factor = Factor::new(name.clone(), Role::Between);
-        factor.levels = distinct(levels.map(String::from));
-        sequences::sort(&mut factor.levels);
-        (sizes.len() > 1 && sizes.values().all(|&size| size > 1)).then_some(factor)
-    };
-    GROUP_WORDS.iter().find_map(|word| {
-        let columns = table.names().iter().enumerate();
-        columns
-            .filter(|(_, name)| headed(word, name))
-            .find_map(factor)
-    })
-}
-
-/// Groups that show only in the ids, as in `CTRL01` and `EXP01`, each with its subjects.
-pub fn groups_by_prefix<'a>(subjects: &[&'a str]) -> Option<IndexMap<String, Vec<&'a str>>> {
-    let mut groups: IndexMap<String, Vec<&str>> = IndexMap::new();
-    for &id in subjects {
-        let prefix = id.trim_end_matches(char::is_numeric);
-        let letters = prefix.trim_end_matches(['_', '-', ' ']);
-        if prefix == id || letters.is_empty() || !letters.chars().all(char::is_alphabetic) {
-            return None;
-        }
-        let known = groups.keys().find(|known| key_of(known) == key_of(letters));
-        let name = known.map_or(letters, String::as_str).to_owned();
-        groups.entry(name).or_default().push(id);
-    }
-    let are_large = groups.values().all(|ids| ids.len() >= FEWEST_IN_GROUP);
-    let is_neutral = |name: &String| NEUTRAL_PREFIXES.contains(&key_of(name).as_str());
-    (groups.len() > 1 && are_large && !groups.keys().any(is_neutral)).then_some(groups)
 }

@@ -522,3 +522,16 @@ fn real_folders_run_with_every_subject() {
         }
     }
 }
+
+#[test]
+fn a_slip_in_a_group_is_mended_or_told() {
+    let folder = folder(&["S#_before.txt", "S#_after.txt"]);
+    let table = |last: &str| format!("id,group\nS1,control\nS2,control\nS3,trained\nS4,{last}\n");
+    folder.write("subjects.csv", table("traind"));
+    assert!(notes(&folder).contains("does not use group in subjects.csv"));
+
+    folder.write("subjects.csv", table("TRAINED"));
+    let (draft, epochs) = run(&folder, "");
+    assert_eq!(texts(&draft["analyses"][0]["between"]), ["group"]);
+    assert_eq!(levels(&epochs, "group"), ["control", "trained"]);
+}
