@@ -125,6 +125,8 @@ fn late_arrivals_are_no_gap_but_a_lasting_delay_is() {
             end: Time::from_seconds(120.0)
         }]
     );
+    let ends_in_the_count = |note: &String| note.ends_with("lost beats: 1");
+    assert!(recording.notes.iter().any(ends_in_the_count));
 }
 
 #[test]

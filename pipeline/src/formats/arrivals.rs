@@ -57,13 +57,9 @@ impl Arrivals<'_> {
             }
             times.push(sum + offset);
         }
-        let lost = match losses {
-            0 => "no lost beats".into(),
-            1 => "that beats were lost in one place".into(),
-            _ => format!("that beats were lost in {losses} places"),
-        };
+        // The count comes last, so that a report can tell all its recordings' counts as one range.
         notes.push(format!(
-            "the times were read as when each interval arrived, and show {lost}"
+            "times read as when each interval arrived; places with lost beats: {losses}"
         ));
         let ahead = least_ahead
             .iter()
