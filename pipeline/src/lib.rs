@@ -52,6 +52,7 @@ pub use cache::{Cache, CacheKey, Sources};
 pub use error::InputError;
 pub use formats::{
     BeatValues, BreathingSignal, Content, Part, ReadOptions, Signal, Unit, Waveform, open,
+    sidecars_of,
 };
 pub use measures::{Caution, Extreme, Measure};
 pub use method::{

@@ -3,6 +3,8 @@
 use std::fs::DirEntry;
 use std::path::{Component, Path, PathBuf};
 
+use vagal_pipeline::sidecars_of;
+
 use super::{Problem, Result};
 
 /// As many links as Linux follows in one path.
@@ -81,7 +83,7 @@ impl Boundary {
         {
             return self.admit(link);
         }
-        let sidecars = bids_sidecars(path);
+        let sidecars = [bids_sidecars(path), sidecars_of(path)].concat();
         sidecars.iter().try_for_each(|file| self.admit(file))
     }
 }

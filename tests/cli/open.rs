@@ -423,6 +423,15 @@ fn a_study_cannot_name_a_file_outside_the_folder() {
     }
 }
 
+#[test]
+fn a_gzip_cannot_take_its_sidecar_from_above_the_folder() {
+    let page = Page::with_study(STUDY);
+    let opening_of_a_gzip = [0x1f, 0x8b, 8, 0];
+    page.folder.write("lab/rr/c.txt", opening_of_a_gzip);
+    page.folder.write("c.json", r#"{ "Columns": ["private"] }"#);
+    page.assert_kept_inside();
+}
+
 #[cfg(unix)]
 #[test]
 fn a_link_is_followed_only_inside_the_folder() {

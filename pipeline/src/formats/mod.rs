@@ -23,6 +23,7 @@ pub use self::open::{Content, open};
 pub use self::options::{BeatValues, BreathingSignal, ReadOptions, Unit};
 pub(crate) use self::waveform::Repairs;
 pub(crate) use self::waveform::companions::Opening;
+pub use self::waveform::companions::sidecars_of;
 pub use self::waveform::{Signal, Waveform};
 use crate::error::Result;
 use crate::recording::Recording;

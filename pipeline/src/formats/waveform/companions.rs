@@ -48,6 +48,20 @@ impl Opening {
     }
 }
 
+/// The JSON files that reading this file would look at, some of them in the folders above it. Only
+/// a file that is named as in BIDS, or is a gzip, has any.
+///
+/// ```
+/// assert!(vagal_pipeline::sidecars_of("rest.txt".as_ref()).is_empty());
+/// ```
+pub fn sidecars_of(path: &Path) -> Vec<PathBuf> {
+    if bids::has_its_name(path) || gzip::is_packed(path) {
+        bids::sidecars(path)
+    } else {
+        Vec::new()
+    }
+}
+
 /// The header that could be beside a file, and all that it names if the file is among that.
 fn with_header(path: &Path, extension: &str, named_by: fn(&Path) -> Vec<PathBuf>) -> Vec<PathBuf> {
     let header = path.with_extension(extension);
