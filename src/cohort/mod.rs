@@ -107,7 +107,7 @@ pub struct Processed {
     pub is_waveform: bool,
     pub is_pulse_wave: bool,
     /// The name of its file's format.
-    pub format: &'static str,
+    pub format: String,
     /// The device that its file names.
     pub device: Option<String>,
     /// The sampling rate at which its beats were timed.
@@ -322,19 +322,23 @@ impl Cohort {
         files
     }
 
-    pub fn process(&mut self, study: &Study, depth: Depth) {
-        let loader = Loader::new(study, self);
+    /// In parallel, and telling the listener of each file that is done.
+    fn for_each_file<T: Send>(&self, work: impl Fn(usize, &Match) -> T + Sync) -> Vec<T> {
         let (finished, total) = (AtomicUsize::new(0), self.files.len());
-        self.source
-            .listener
-            .tell(Progress::Files { done: 0, total });
-        let process = |(set, file): &(usize, Match)| {
-            let outcome = loader.process(*set, file, depth);
+        let listener = &self.source.listener;
+        listener.tell(Progress::Files { done: 0, total });
+        let work_and_tell = |(set, file): &(usize, Match)| {
+            let outcome = work(*set, file);
             let done = finished.fetch_add(1, Ordering::Relaxed) + 1;
-            self.source.listener.tell(Progress::Files { done, total });
+            listener.tell(Progress::Files { done, total });
             outcome
         };
-        let outcomes: Vec<_> = self.files.par_iter().map(process).collect();
+        self.files.par_iter().map(work_and_tell).collect()
+    }
+
+    pub fn process(&mut self, study: &Study, depth: Depth) {
+        let loader = Loader::new(study, self);
+        let outcomes = self.for_each_file(|set, file| loader.process(set, file, depth));
         for outcome in outcomes {
             self.recordings.extend(outcome.recordings);
             self.failed.extend(outcome.failed);

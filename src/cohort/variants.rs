@@ -1,13 +1,9 @@
 //! Measuring a cohort under each variant of its study's methods.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
 
 use super::load::{Loader, plan};
 use super::{Cohort, Depth, Source};
-use crate::base::Progress;
 use crate::study::Study;
 
 /// What a run with no cache may hold of its variants' epochs, in bytes.
@@ -50,16 +46,11 @@ impl Cohort {
             sets.map(|set| plan(&variant, set).ok()).collect()
         };
         let loader = Loader::new(study, self).with_variants(others.map(plans).collect());
-        let (finished, total) = (AtomicUsize::new(0), self.files.len());
-        let listener = &self.source.listener;
-        listener.tell(Progress::Files { done: 0, total });
-        self.files.par_iter().for_each(|(set, file)| {
+        self.for_each_file(|set, file| {
             // What could not be kept would be computed twice.
             if self.source.cache.has_room() {
-                loader.process(*set, file, Depth::Measure);
+                loader.process(set, file, Depth::Measure);
             }
-            let done = finished.fetch_add(1, Ordering::Relaxed) + 1;
-            listener.tell(Progress::Files { done, total });
         });
     }
 }

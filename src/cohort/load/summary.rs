@@ -1,7 +1,6 @@
 //! What is known of a recording, whichever plan measures it.
 
-use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use vagal_pipeline::{Edit, InputError, Plan, Recording, Span};
@@ -82,7 +81,7 @@ impl Summary {
             simulated: self.simulated,
             is_waveform: self.is_waveform,
             is_pulse_wave: self.is_pulse_wave,
-            format: format_name(self.format),
+            format: self.format,
             device: self.device,
             rate_hz: self.rate_hz,
             notes: self.notes,
@@ -91,14 +90,4 @@ impl Summary {
             plan: amended.map(Arc::new),
         }
     }
-}
-
-/// There are only a few formats, and each one's name is kept once.
-fn format_name(name: String) -> &'static str {
-    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
-    let known = names.get(name.as_str()).copied();
-    let name = known.unwrap_or_else(|| name.leak());
-    names.insert(name);
-    name
 }

@@ -68,7 +68,7 @@ pub(super) fn device(recordings: &[Processed]) -> Option<FromFiles> {
     let devices = tally(recorded(recordings).filter_map(|recording| recording.device.clone()));
     let formats = recorded(recordings)
         .filter(|recording| recording.device.is_none())
-        .filter(|recording| !GENERAL_FORMATS.contains(&recording.format))
+        .filter(|recording| !GENERAL_FORMATS.contains(&recording.format.as_str()))
         .map(|recording| format!("{} files", recording.format));
     let formats = tally(formats);
     let mut sentences = Vec::new();
