@@ -1,6 +1,7 @@
 //! What every other module needs: problems, names, and numbers and lists in words.
 
 pub mod boundary;
+mod lock;
 mod name;
 pub mod number;
 pub mod order;
@@ -10,6 +11,7 @@ pub mod results_folder;
 pub mod sequences;
 mod words;
 
+pub use self::lock::lock;
 pub use self::name::{Name, composed};
 pub use self::problem::{Failure, Place, Problem, Problems, Result};
 pub use self::progress::{Listener, Progress};

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use vagal_pipeline::{InputError, Notes};
 
 use super::Source;
 use super::note_keys::NoteKeys;
 use crate::base::Name;
-use crate::base::{Problem, Result};
+use crate::base::{Problem, Result, lock};
 use crate::study::pattern::{Pattern, fill};
 use crate::study::recordings::NoteFile;
 
@@ -53,7 +53,7 @@ impl NoteFiles {
             return read();
         }
         let key = (path.to_owned(), format!("{kind:?} {options:?}"));
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || lock(&self.0);
         if let Some(notes) = known().get(&key) {
             return notes.clone();
         }

@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 use super::manifest::sha256;
 use crate::base::results_folder::{self, private};
 use crate::base::{Listener, Progress};
-use crate::base::{Problem, Result};
+use crate::base::{Problem, Result, lock};
 
 /// The cache of the runs that write to a folder.
 pub fn cache(root: &Path) -> vagal_pipeline::Cache {
@@ -74,10 +74,7 @@ impl Folder {
             sha256(&path)
         };
         let hash = write().map_err(|error| Problem::cannot_write(&self.root.join(name), error))?;
-        self.written
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner)
-            .insert(name.into(), hash);
+        lock(&self.written).insert(name.into(), hash);
         Ok(())
     }
 
@@ -103,11 +100,7 @@ impl Folder {
         mut manifest: serde_json::Value,
         inputs: impl Iterator<Item = &'a Path>,
     ) -> Result<()> {
-        let written = self
-            .written
-            .lock()
-            .unwrap_or_else(std::sync::PoisonError::into_inner)
-            .clone();
+        let written = lock(&self.written).clone();
         let last = self.last();
         let inputs: std::collections::HashSet<PathBuf> = inputs
             .filter_map(|input| input.canonicalize().ok())

@@ -14,7 +14,7 @@ mod run;
 mod study_file;
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use include_dir::{Dir, include_dir};
 use serde::Deserialize;
@@ -28,7 +28,7 @@ use self::folder::{Folder, Stamp};
 use self::results::Published;
 use self::run::Runner;
 use self::study_file::StudyFile;
-use crate::base::{Problem, Result};
+use crate::base::{Problem, Result, lock};
 use crate::cli::review::{self, Route};
 use crate::cli::server::{Policy, Request, Response, Site};
 
@@ -161,9 +161,4 @@ fn body<T: DeserializeOwned>(request: &Request) -> Result<T> {
         let cause = format!("the request cannot be understood: {error}");
         Problem::new(cause, "reload the page")
     })
-}
-
-/// A request that panicked leaves nothing half done, so its lock is still good.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

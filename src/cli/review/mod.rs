@@ -4,7 +4,7 @@ mod trace;
 mod view;
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use serde_json::{Value, json};
 use vagal_pipeline::{Edit, Plan, Recording, TimeFrequency};
@@ -13,7 +13,7 @@ use self::trace::Trace;
 use self::view::{View, packet, summary};
 use crate::api::Options;
 use crate::api::session::Session;
-use crate::base::{Problem, Problems, Result};
+use crate::base::{Problem, Problems, Result, lock};
 use crate::cli::server::{Policy, Request, Response, Site};
 use crate::cohort::{Cohort, Depth, StoredEpochs, Unedited, reload};
 use crate::study::edits::{self, Change, Edits, Target, Written};
@@ -157,7 +157,7 @@ impl Review {
     }
 
     pub fn follow(&self, route: Route, request: &Request) -> Result<Response> {
-        let state = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = &mut *lock(&self.state);
         let body = match route {
             Route::List => self.list(&state.cohort),
             Route::Recording => self.recording(state, request)?,
@@ -169,7 +169,7 @@ impl Review {
 
     /// The recording that each id stands for, with the number of its `[[recordings]]`.
     pub fn targets(&self) -> Vec<(usize, Target)> {
-        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        let state = lock(&self.state);
         let recordings = state.cohort.recordings.iter();
         recordings
             .map(|recording| (recording.set, recording.target.clone()))

@@ -5,11 +5,11 @@ mod phases;
 mod unmatched;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use vagal_pipeline::{Epoch, Moment, Phase, Plan, Protocol, Recording, Span};
 
-use crate::base::{Name, Problem, Result, capitalised, composed};
+use crate::base::{Name, Problem, Result, capitalised, composed, lock};
 use crate::study::exceptions::{Action, Exception};
 use crate::table::Frame;
 use crate::table::names::{PHASE, SUBJECT};
@@ -50,10 +50,6 @@ struct Offered {
     levels: BTreeMap<String, BTreeSet<String>>,
     /// The files of which something was left out unread.
     left_out: BTreeSet<String>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Entry {

@@ -3,12 +3,12 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use vagal_pipeline::{Cache, CacheKey, Notes, Recording, Sources};
 
 use super::{Inputs, Levels, Loader, Origin};
-use crate::base::{Name, Problem, Result};
+use crate::base::{Name, Problem, Result, lock};
 use crate::cohort::Cohort;
 use crate::cohort::note_files::{NoteKind, locate};
 use crate::cohort::note_keys::NoteKeys;
@@ -56,7 +56,7 @@ pub(super) struct FirstSources(Mutex<HashMap<PathBuf, Option<Arc<Sources>>>>);
 
 impl FirstSources {
     pub fn of(&self, path: &Path, cache: &Cache) -> Option<Arc<Sources>> {
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || lock(&self.0);
         if let Some(sources) = known().get(path) {
             return sources.clone();
         }
