@@ -7,7 +7,6 @@ use super::recordings::{Entry, Recordings};
 use super::roles::{Factor, Role};
 use super::subjects::SubjectTable;
 use super::{distinct, is_rare, level, median};
-use crate::base::sequences;
 
 /// A longer recording, or entry of a diary, is measured in epochs of five minutes.
 const LONG_RECORDING_S: f64 = 3600.0;
@@ -106,9 +105,7 @@ impl Design {
         let Some(groups) = groups_by_prefix(&recordings.subjects()) else {
             return;
         };
-        let mut group = Factor::new(GROUP.into(), Role::Between);
-        group.levels = groups.keys().cloned().collect();
-        sequences::sort(&mut group.levels);
+        let group = Factor::with_levels(GROUP.into(), Role::Between, groups.keys().cloned());
         let members = |name: &String| groups[name].iter().map(|&id| id.to_owned()).collect();
         self.members = group
             .levels

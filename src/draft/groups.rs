@@ -6,7 +6,6 @@ use vagal_pipeline::{Table, plain_name};
 use super::names::{key_of, letter_words};
 use super::roles::{Factor, Role};
 use super::{commonest, distinct, tally};
-use crate::base::sequences;
 
 const GROUP_WORDS: [&str; 12] = [
     "group",
@@ -66,9 +65,8 @@ impl GroupColumn {
             .collect();
         let meant = |written: &str| usual[&key_of(written)].to_owned();
 
-        let mut factor = Factor::new(table.names()[column].clone(), Role::Between);
-        factor.levels = distinct(cells().map(meant));
-        sequences::sort(&mut factor.levels);
+        let name = table.names()[column].clone();
+        let factor = Factor::with_levels(name, Role::Between, cells().map(meant));
         let mut spellings = distinct(cells().map(|written| (meant(written), written.to_owned())));
         spellings.retain(|(meant, written)| meant != written);
         let recorded = recorded.iter().filter_map(|&row| table.text(row, column));

@@ -12,7 +12,7 @@ use super::notes::NoteFiles;
 use super::patterns::{Cover, Renames};
 use super::roles::{Factor, Role};
 use super::{Levels, distinct, family, level, naming, patterns};
-use crate::base::{Problem, Result, sequences};
+use crate::base::{Problem, Result};
 use crate::study::pattern::Match;
 use crate::table::names::SUBJECT;
 
@@ -154,9 +154,7 @@ impl Recordings {
         let columns = || self.options.factors.iter().map(|(factor, _)| factor);
         for name in columns().filter(|name| *name != SUBJECT) {
             let levels = self.entries.iter().map(|entry| level(&entry.levels, name));
-            let mut factor = Factor::new(name.clone(), Role::Within);
-            factor.levels = distinct(levels.map(String::from));
-            sequences::sort(&mut factor.levels);
+            let factor = Factor::with_levels(name.clone(), Role::Within, levels.map(String::from));
             self.factors.retain(|other| other.name != *name);
             self.factors.push(factor);
         }

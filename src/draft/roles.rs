@@ -50,6 +50,13 @@ pub struct Factor {
 }
 
 impl Factor {
+    /// With each of these levels once, in their natural order.
+    pub fn with_levels(name: String, role: Role, levels: impl Iterator<Item = String>) -> Self {
+        let mut levels = distinct(levels);
+        sequences::sort(&mut levels);
+        Self { name, role, levels }
+    }
+
     pub fn new(name: String, role: Role) -> Self {
         Self {
             name,

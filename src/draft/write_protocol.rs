@@ -129,13 +129,7 @@ pub fn note_keys(notes: &NoteFiles) -> String {
             .into_iter()
             .filter_map(|(key, column)| Some((key, quoted(column?)))),
     );
-    if !notes.columns.is_empty() {
-        let columns = notes
-            .columns
-            .iter()
-            .map(|(factor, column)| (factor.as_str(), quoted(column)));
-        keys.push(("columns", inline(columns)));
-    }
+    keys.extend(columns_key(&notes.columns));
     if keys.len() == 1 {
         quoted(&notes.template)
     } else {
@@ -168,11 +162,7 @@ fn listed_phases(phases: &[Phase], text: &mut Text) -> Vec<f64> {
                 .as_ref()
                 .map(|event| ("to", inline([("event", quoted(event))]))),
         );
-        text.line(format!(
-            "  {}, # about {:.0} s",
-            inline(keys),
-            phase.seconds
-        ));
+        text.line(phase_line(keys, phase.seconds));
     }
     text.line("]");
     let measured = phases.iter().filter(|phase| phase.is_measured());
@@ -198,11 +188,7 @@ fn logged_phases(log: &Log, text: &mut Text) -> Vec<f64> {
     for phase in &log.phases {
         let mut keys = vec![("name", quoted(&phase.name)), ("from", moment(&phase.from))];
         keys.extend(phase.to.as_ref().map(|column| ("to", moment(column))));
-        text.line(format!(
-            "  {}, # about {:.0} s",
-            inline(keys),
-            phase.seconds
-        ));
+        text.line(phase_line(keys, phase.seconds));
     }
     text.line("]");
     log.phases.iter().map(|phase| phase.seconds).collect()
@@ -210,17 +196,23 @@ fn logged_phases(log: &Log, text: &mut Text) -> Vec<f64> {
 
 pub fn log_keys(log: &Log, text: &mut Text) {
     let mut keys = vec![("file", quoted(&log.file)), ("id", quoted(&log.id))];
-    if !log.columns.is_empty() {
-        let columns = log
-            .columns
-            .iter()
-            .map(|(factor, column)| (factor.as_str(), quoted(column)));
-        keys.push(("columns", inline(columns)));
-    }
+    keys.extend(columns_key(&log.columns));
     text.set("times", inline(keys));
     if let Some(column) = &log.reading.start {
         text.set("start", quoted(&format!("{{{column}}}")));
     }
+}
+
+fn phase_line(keys: Vec<Pair>, seconds: f64) -> String {
+    format!("  {}, # about {seconds:.0} s", inline(keys))
+}
+
+/// Nothing, if no factor has a column.
+fn columns_key(columns: &[(String, String)]) -> Option<Pair> {
+    let keys = columns
+        .iter()
+        .map(|(factor, column)| (factor.as_str(), quoted(column)));
+    (!columns.is_empty()).then(|| ("columns", inline(keys)))
 }
 
 fn duration(seconds: f64) -> String {
